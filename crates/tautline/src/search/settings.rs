@@ -39,6 +39,8 @@ impl From<Arc<AtomicBool>> for Cancel {
 #[must_use]
 pub struct Limits {
     pub(super) time: Option<Duration>,
+    /// When the time began to run, if that was before the search.
+    since: Option<Instant>,
     pub(super) conflicts: Option<u64>,
     pub(super) work: Option<u64>,
     pub(super) solutions: Option<u64>,
@@ -58,7 +60,7 @@ impl Limits {
 
     /// Limits wall-clock time.
     pub fn with_time(self, time: Duration) -> Self {
-        Self { time: Some(time), ..self }
+        Self { time: Some(time), since: None, ..self }
     }
 
     /// Limits the conflicts of all threads together.
@@ -82,9 +84,26 @@ impl Limits {
         Self { cancel: Some(cancel), ..self }
     }
 
-    /// The time limit.
+    /// Lets the time run from now, and not from the start of each search. Reading and compiling a problem, and several
+    /// searches in a row, then share one limit. Starting again changes nothing.
+    pub fn started(self) -> Self {
+        Self { since: self.since.or_else(|| Some(Instant::now())), ..self }
+    }
+
+    /// The time limit, or what is left of it once [started](Self::started).
     pub fn time(&self) -> Option<Duration> {
-        self.time
+        self.time.map(|time| time.saturating_sub(self.since.map_or(Duration::ZERO, |since| since.elapsed())))
+    }
+
+    /// Whether no time is left or the cancel handle was used. Long work outside a search asks this of
+    /// [started](Self::started) limits; it reads the clock, which takes some 30 ns.
+    pub fn is_reached(&self) -> bool {
+        self.is_cancelled() || self.time() == Some(Duration::ZERO)
+    }
+
+    /// The same limits, with the time that is left as a limit that has not started.
+    pub(super) fn remaining(self) -> Self {
+        Self { time: self.time(), since: None, ..self }
     }
 
     /// Whether the cancel handle was used.
@@ -95,7 +114,7 @@ impl Limits {
     /// The time limit, counted from now, and the cancel handle.
     pub(crate) fn signal(&self) -> Signal {
         Signal {
-            deadline: self.time.and_then(|time| Instant::now().checked_add(time)),
+            deadline: self.time().and_then(|time| Instant::now().checked_add(time)),
             cancelled: self.cancel.as_ref().map(|cancel| cancel.0.clone()),
             ..Signal::default()
         }
@@ -103,7 +122,9 @@ impl Limits {
 
     /// What is left of these limits after a search with these counts.
     pub fn after(&self, spent: &Stats) -> Self {
-        let seconds = Duration::try_from_secs_f64(spent.seconds).unwrap_or_default();
+        // Time that has started runs by itself.
+        let seconds =
+            Duration::try_from_secs_f64(spent.seconds).ok().filter(|_| self.since.is_none()).unwrap_or_default();
         Self {
             time: self.time.map(|time| time.saturating_sub(seconds)),
             conflicts: self.conflicts.map(|conflicts| conflicts.saturating_sub(spent.conflicts)),
@@ -134,6 +155,11 @@ impl<'a> Settings<'a> {
     /// Sets the limits.
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Lets the time limit run from now: see [`Limits::started`].
+    pub fn started(self) -> Self {
+        Self { limits: self.limits.started(), ..self }
     }
 
     /// Runs a portfolio of searches on this many threads, from 1 to 256. They share solutions, bounds and short clauses.

@@ -45,6 +45,7 @@ pub(in crate::search) struct Shared<'a> {
 
 impl<'a> Shared<'a> {
     pub fn new(limits: Limits, objective: Option<&'a Objective>, listener: Listener<'a>) -> Self {
+        let limits = limits.remaining();
         let (started, signal) = (Instant::now(), limits.signal());
         Self {
             signal,
