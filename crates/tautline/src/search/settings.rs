@@ -40,7 +40,7 @@ impl From<Arc<AtomicBool>> for Cancel {
 pub struct Limits {
     pub(super) time: Option<Duration>,
     /// When the time began to run, if that was before the search.
-    since: Option<Instant>,
+    pub(super) since: Option<Instant>,
     pub(super) conflicts: Option<u64>,
     pub(super) work: Option<u64>,
     pub(super) solutions: Option<u64>,
