@@ -19,7 +19,7 @@ impl Domains {
         let (mut bound, mut position) = (self.slot_bound(slot), self.latest[slot as usize]);
         while position >= time {
             let event = self.event(position);
-            (bound, position) = (event.old, event.previous);
+            (bound, position) = (event.old, if event.skip >= time { event.skip } else { event.previous });
         }
         bound
     }
@@ -31,8 +31,11 @@ impl Domains {
             return ROOT;
         }
         let mut position = self.latest[slot as usize];
-        while self.event(position).old >= value {
-            position = self.event(position).previous;
+        while let event = self.event(position)
+            && event.old >= value
+        {
+            let skips = event.skip != ROOT && self.event(event.skip).value >= value;
+            position = if skips { event.skip } else { event.previous };
         }
         position
     }
@@ -90,6 +93,36 @@ impl Domains {
                 self.holes.sparse[index as usize].gaps_in(low, high).for_each(|gap| removed(gap.first, gap.removed_at));
             }
             Shape::Boolean(_) | Shape::Interval => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Cause;
+
+    #[test]
+    fn long_histories_read_as_they_were_written_in_few_steps() {
+        let (mut domains, mut random) = (Domains::new(), fastrand::Rng::with_seed(1));
+        let vars = [(); 3].map(|()| domains.add_var(0, 1 << 40, 0));
+        let mut written = Vec::new();
+        domains.open_level();
+        for round in 0..50_000 {
+            // The first variable moves in bursts, the others at random.
+            let var = vars[if round / 700 % 2 == 0 { 0 } else { random.usize(..3) }];
+            let (position, old) = (domains.now(), domains.lb(var));
+            domains.apply(var.ge(old + random.i64(1..=3)), Cause::Decision.into());
+            written.push((var, position, old, domains.lb(var)));
+        }
+        for (var, position, old, new) in written {
+            assert_eq!([position, position + 1].map(|time| domains.slot_bound_at(var.slot, time)), [old, new]);
+            assert_eq!([old + 1, new].map(|value| domains.reached_at(var.slot, value)), [position; 2]);
+            let step = |&at: &u32| {
+                let event = domains.event(at);
+                (at > position).then_some(if event.skip >= position { event.skip } else { event.previous })
+            };
+            assert!(std::iter::successors(Some(domains.latest[var.slot as usize]), step).count() < 80);
         }
     }
 }

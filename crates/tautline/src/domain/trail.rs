@@ -96,12 +96,22 @@ pub(crate) struct Event {
     /// For a bound: what it was before, and the event that set that.
     pub old: i64,
     pub(super) previous: u32,
+    /// An earlier event on the same bound. The skips nest as in Myers (1983), so that searching a long history takes
+    /// logarithmic time.
+    pub(super) skip: u32,
     pub cause: PackedCause,
 }
 
 impl Event {
-    pub(super) const SENTINEL: Self =
-        Self { code: 0, level: 0, value: 0, old: 0, previous: ROOT, cause: PackedCause { kind: 1, data: 0 } };
+    pub(super) const SENTINEL: Self = Self {
+        code: 0,
+        level: 0,
+        value: 0,
+        old: 0,
+        previous: ROOT,
+        skip: ROOT,
+        cause: PackedCause { kind: 1, data: 0 },
+    };
 
     #[inline]
     pub(crate) fn lit(&self) -> Lit {
@@ -158,8 +168,17 @@ impl Domains {
     #[inline(always)]
     pub(super) fn record(&mut self, lit: Lit, old: i64, previous: u32, cause: PackedCause) -> u32 {
         let (position, level) = (self.now(), self.levels.len() as u32);
-        self.trail.push(Event { code: lit.code, level, value: lit.value, old, previous, cause });
+        let skip = if previous == ROOT { ROOT } else { self.skip_after(previous) };
+        self.trail.push(Event { code: lit.code, level, value: lit.value, old, previous, skip, cause });
         if level == 0 { ROOT } else { position }
+    }
+
+    /// Two skips in a row become one, unless the earlier is far longer.
+    #[inline]
+    fn skip_after(&self, previous: u32) -> u32 {
+        let near = self.event(previous).skip;
+        let far = self.event(near).skip;
+        if near != ROOT && previous - near > (near - far) / 2 { far } else { previous }
     }
 
     /// Drops the events at the root, which are kept only until their watchers have seen them.
