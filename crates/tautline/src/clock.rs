@@ -6,6 +6,12 @@ use std::time::{Duration, Instant};
 
 /// Some 50 µs: often enough to stop on time, seldom enough that reading the time costs nothing.
 const TICKS_BETWEEN_POLLS: u64 = 5000;
+/// Ticks only estimate time. Where polls turn out further apart than this, they come more often.
+const LONGEST_SILENCE: Duration = Duration::from_millis(1);
+
+/// A limit was reached.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Interrupted;
 
 /// The reasons to stop that come from outside a search.
 #[derive(Clone, Default)]
@@ -25,26 +31,39 @@ impl Signal {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    pub fn is_raised(&self) -> bool {
-        self.done.load(Ordering::Relaxed) || self.is_cancelled() || self.is_late()
+    pub fn is_raised_at(&self, now: Instant) -> bool {
+        self.done.load(Ordering::Relaxed)
+            || self.is_cancelled()
+            || self.deadline.is_some_and(|deadline| now >= deadline)
     }
 }
 
 /// Work in ticks of roughly 10 ns, which unlike time is the same in every run.
 pub(crate) struct Clock {
     pub ticks: u64,
-    /// Propagation is abandoned past this count.
-    pub limit: u64,
-    /// How long it goes on after it first sees the signal.
+    /// How long work goes on after it first sees the signal.
     pub grace: Duration,
-    signalled_at: Option<Instant>,
+    /// Work is abandoned at this count.
+    limit: u64,
     next_poll: u64,
+    interval: u64,
+    polled_at: Option<Instant>,
+    signalled_at: Option<Instant>,
     signal: Signal,
 }
 
 impl Clock {
     pub fn new(signal: Signal) -> Self {
-        Self { ticks: 0, limit: u64::MAX, grace: Duration::ZERO, signalled_at: None, next_poll: 0, signal }
+        Self {
+            ticks: 0,
+            grace: Duration::ZERO,
+            limit: u64::MAX,
+            next_poll: 0,
+            interval: TICKS_BETWEEN_POLLS,
+            polled_at: None,
+            signalled_at: None,
+            signal,
+        }
     }
 
     #[cfg(feature = "lp")]
@@ -52,19 +71,39 @@ impl Clock {
         &self.signal
     }
 
+    /// The count at which work stops, whenever the signal was last polled.
+    pub fn set_limit(&mut self, limit: u64) {
+        (self.limit, self.next_poll) = (limit, self.next_poll.min(limit));
+    }
+
     #[inline]
     pub fn is_up(&mut self) -> bool {
         self.ticks >= self.next_poll && self.poll()
     }
 
+    #[inline]
+    pub fn spend(&mut self, ticks: u64) -> Result<(), Interrupted> {
+        self.ticks += ticks;
+        if self.is_up() { Err(Interrupted) } else { Ok(()) }
+    }
+
     #[cold]
     fn poll(&mut self) -> bool {
-        let signalled =
-            self.signal.is_raised() && self.signalled_at.get_or_insert_with(Instant::now).elapsed() >= self.grace;
-        let up = signalled || self.ticks >= self.limit;
-        if !up {
-            self.next_poll = self.ticks.saturating_add(TICKS_BETWEEN_POLLS);
+        let now = Instant::now();
+        let signalled = self.signal.is_raised_at(now) && now - *self.signalled_at.get_or_insert(now) >= self.grace;
+        if signalled || self.ticks >= self.limit {
+            return true;
         }
-        up
+        let slow = self.polled_at.replace(now).is_some_and(|before| now - before > LONGEST_SILENCE);
+        self.interval = if slow { self.interval / 16 + 1 } else { TICKS_BETWEEN_POLLS.min(2 * self.interval) };
+        self.next_poll = self.ticks.saturating_add(self.interval).min(self.limit);
+        false
+    }
+}
+
+/// A clock that nothing stops.
+impl Default for Clock {
+    fn default() -> Self {
+        Self::new(Signal::default())
     }
 }

@@ -1,5 +1,7 @@
 use thiserror::Error;
 
+use crate::clock::Interrupted;
+
 /// Why a model could not be solved.
 ///
 /// Building a model never fails on the spot: the first fault is kept, and returned by [`Model::solve`](crate::Model::solve)
@@ -43,6 +45,12 @@ pub enum Error {
         /// What it did.
         cause: String,
     },
+}
+
+impl From<Interrupted> for Error {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
 }
 
 /// An [`Error`] that does not know its place yet.

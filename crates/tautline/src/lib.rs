@@ -25,9 +25,11 @@
 //! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`] |
 //! | write a constraint | [`Propagator`], and the `oracle` module and feature to test it |
 
+mod clock;
 mod constraints;
 mod domain;
 mod error;
+mod graph;
 mod learn;
 mod model;
 #[cfg(any(test, feature = "oracle"))]

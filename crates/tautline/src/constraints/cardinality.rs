@@ -95,7 +95,7 @@ pub fn distribute_with(
         for &(value, low, high) in &ranges {
             let (low, high) = (low.max(0), high.min(vars.len() as i64));
             if low > high {
-                return Ok(false.into());
+                return Ok(Constraint::FALSE);
             }
             pairs.push((value, builder.int_var(low, high)?));
         }

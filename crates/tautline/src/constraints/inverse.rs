@@ -19,7 +19,7 @@ pub fn inverse(
     args.extend(exprs(backward));
     Constraint::global(args, move |_, vars| {
         if vars.len() != 2 * len {
-            return Ok(false.into());
+            return Ok(Constraint::FALSE);
         }
         let inverse = Inverse { vars: vars.to_vec(), seen: Reversibles::default() };
         let in_range = all_of(vars.iter().flat_map(|var| [var.ge(0), var.lt(len as i64)]));

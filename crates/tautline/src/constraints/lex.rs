@@ -39,7 +39,7 @@ fn lex(first: Vec<Expr>, second: Vec<Expr>, strict: bool) -> Constraint {
 /// A literal for each position says that the lists are in order from there on.
 fn order(builder: &mut Builder, first: &[IntVar], second: &[IntVar], may_tie: bool) -> Result<Constraint, Fault> {
     let mut parts = Vec::new();
-    let mut rest = Lit::from(may_tie);
+    let mut rest = Lit::constant(may_tie);
     for (position, (&x, &y)) in first.iter().zip(second).enumerate().rev() {
         let ordered = if position == 0 { Lit::TRUE } else { builder.bool_var()?.lit() };
         let (low, high) = (builder.lb(x).min(builder.lb(y)), builder.ub(x).max(builder.ub(y)));

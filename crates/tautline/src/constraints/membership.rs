@@ -31,7 +31,7 @@ pub fn member(value: impl Into<Expr>, set: impl IntoIterator<Item = i64>) -> Con
 
 /// `var` is one of `values`, which are sorted and in the supported range.
 pub(super) fn within(domains: &Domains, var: IntVar, values: &[i64]) -> Constraint {
-    let (Some(&low), Some(&high)) = (values.first(), values.last()) else { return false.into() };
+    let (Some(&low), Some(&high)) = (values.first(), values.last()) else { return Constraint::FALSE };
     let small = domains.size(var).min(high.abs_diff(low)) <= SMALL_DOMAIN;
     let gaps = values.windows(2).filter_map(|pair| {
         let first = domains.next_value(var, pair[0] + 1).filter(|&first| first < pair[1])?;

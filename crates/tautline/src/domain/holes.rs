@@ -5,6 +5,10 @@ use super::{Atom, Domains, ROOT};
 
 /// The widest domain that gets a bitset.
 const DENSE_WIDTH: i64 = 2048;
+/// Up to this width a bitset is no larger than a list of one gap.
+const NARROW_WIDTH: i64 = 20;
+/// Once the bitsets cover this many values, 32 MB, wider domains start as lists and become bitsets when they fill.
+const AMPLE_CELLS: usize = 1 << 22;
 
 /// What is known of one value of a dense variable.
 #[derive(Clone, Copy)]
@@ -228,8 +232,37 @@ impl Domains {
     /// Gives an interval room for holes. A variable that never loses an inner value never pays for it.
     #[inline]
     pub(super) fn allow_holes(&mut self, var: usize) {
-        if self.vars[var].shape == Shape::Interval {
-            self.reshape(var, -self.root_bounds[2 * var + 1] - self.root_bounds[2 * var] < DENSE_WIDTH);
+        match self.vars[var].shape {
+            Shape::Interval => {
+                let width = self.root_width(var);
+                self.reshape(
+                    var,
+                    width <= NARROW_WIDTH || width <= DENSE_WIDTH && self.holes.cells.len() < AMPLE_CELLS,
+                );
+            }
+            Shape::Sparse(index) => self.densify_if_full(var, index as usize),
+            Shape::Boolean(_) | Shape::Dense { .. } => {}
+        }
+    }
+
+    fn root_width(&self, var: usize) -> i64 {
+        1 - self.root_bounds[2 * var + 1] - self.root_bounds[2 * var]
+    }
+
+    fn densify_if_full(&mut self, var: usize, index: usize) {
+        let (width, list) = (self.root_width(var), &self.holes.sparse[index]);
+        if width > DENSE_WIDTH || (list.gaps.len() + list.atoms.len()) as i64 <= 8 + width / 32 {
+            return;
+        }
+        let SparseVar { gaps, atoms } = std::mem::take(&mut self.holes.sparse[index]);
+        self.reshape(var, true);
+        let (state, low) = (&self.vars[var], self.vars[var].base);
+        for Gap { first, last, removed_at } in gaps {
+            (first.max(low)..=last.min(low + width - 1))
+                .for_each(|value| _ = self.holes.remove(state, value, removed_at));
+        }
+        for (value, atom) in atoms.into_iter().filter(|entry| (low..low + width).contains(&entry.0)) {
+            self.holes.set_atom(state, value, atom);
         }
     }
 
@@ -261,5 +294,40 @@ impl Domains {
                 self.holes.remove(&self.vars[var], value, ROOT);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Cause;
+
+    #[test]
+    fn many_wide_domains_with_a_hole_each_take_little_room() {
+        let mut domains = Domains::new();
+        for _ in 0..20_000 {
+            let var = domains.add_var(0, 1000, 0);
+            domains.apply(var.ne(7), Cause::Axiom.into());
+        }
+        assert!(domains.holes.cells.len() <= AMPLE_CELLS + 1001);
+    }
+
+    #[test]
+    fn a_list_that_fills_becomes_a_bitset_with_its_history_and_atoms() {
+        let mut domains = Domains::new();
+        let var = domains.add_var(0, 199, 0);
+        domains.reshape(var.index(), false);
+        domains.declare_gap(var.index(), 1, 5);
+        domains.apply(var.ge(3), Cause::Axiom.into());
+        let atom = domains.atom(var.eq(151));
+        for value in (11..=151).step_by(2) {
+            domains.open_level();
+            domains.apply(var.ne(value), Cause::Decision.into());
+        }
+        assert!(matches!(domains.vars[var.index()].shape, Shape::Dense { .. }));
+        assert_eq!((domains.size(var), domains.truth(atom)), (194 - 71, -1));
+        assert_eq!(domains.locate(var.ne(13)).map(|fact| domains.event(fact.position).level), Some(2));
+        domains.backtrack(1, |_| {});
+        assert_eq!((domains.size(var), domains.truth(atom), domains.contains(var, 11)), (193, 0, false));
     }
 }

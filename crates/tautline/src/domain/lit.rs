@@ -21,6 +21,10 @@ impl Lit {
     /// The literal that never holds.
     pub const FALSE: Self = Self::bound(1, 1);
 
+    pub(crate) const fn constant(holds: bool) -> Self {
+        if holds { Self::TRUE } else { Self::FALSE }
+    }
+
     /// The slot is at least `value`.
     #[inline]
     pub(crate) const fn bound(slot: u32, value: i64) -> Self {
@@ -76,12 +80,6 @@ impl Not for Lit {
     fn not(self) -> Self {
         let value = if self.is_bound() { 1 - self.value } else { self.value };
         Self { code: self.code ^ 1, owner: self.owner, value }
-    }
-}
-
-impl From<bool> for Lit {
-    fn from(value: bool) -> Self {
-        if value { Self::TRUE } else { Self::FALSE }
     }
 }
 

@@ -3,6 +3,7 @@ use super::holes::Holes;
 use super::reversible::Cells;
 use super::trail::{Event, Level, ROOT};
 use super::{Atom, IntVar, Lit, MAX_VALUE, MIN_VALUE};
+use crate::clock::{Clock, Interrupted};
 use crate::error::Fault;
 
 /// The current domains of all variables.
@@ -76,6 +77,38 @@ impl Domains {
         domains
     }
 
+    /// A copy of domains without decisions, which a limit can interrupt.
+    pub(crate) fn copy(&self, clock: &mut Clock) -> Result<Self, Interrupted> {
+        fn copy<T: Copy>(items: &[T], clock: &mut Clock) -> Result<Vec<T>, Interrupted> {
+            let mut copied = Vec::with_capacity(items.len());
+            for chunk in items.chunks(1 << 14) {
+                clock.spend(size_of_val(chunk) as u64 / 32)?;
+                copied.extend_from_slice(chunk);
+            }
+            Ok(copied)
+        }
+        debug_assert!(self.levels.is_empty());
+        let Holes { words, cells, sparse } = &self.holes;
+        Ok(Self {
+            bounds: copy(&self.bounds, clock)?,
+            root_bounds: copy(&self.root_bounds, clock)?,
+            latest: copy(&self.latest, clock)?,
+            vars: copy(&self.vars, clock)?,
+            owners: copy(&self.owners, clock)?,
+            holes: Holes {
+                words: copy(words, clock)?,
+                cells: copy(cells, clock)?,
+                sparse: sparse.iter().map(|list| clock.spend(8).map(|()| list.clone())).collect::<Result<_, _>>()?,
+            },
+            atoms: self.atoms.clone(),
+            cells: self.cells.clone(),
+            trail: self.trail.clone(),
+            levels: Vec::new(),
+            stored: self.stored.clone(),
+            ..*self
+        })
+    }
+
     /// `low ≤ high`, both in the supported range.
     pub(crate) fn add_var(&mut self, low: i64, high: i64, owner: u32) -> IntVar {
         let var = self.vars.len();
@@ -115,6 +148,11 @@ impl Domains {
         match self.owners.get(var) {
             _ if owner == IntVar::OVERFLOWED => Err(Fault::Range),
             Some(&known) if known == owner => Ok(()),
+            _ if owner == IntVar::COMPARED => Err(Fault::Invalid(
+                "`==` and `!=` only tell whether two handles are the same variable; to constrain their values write \
+                 `x.eq(y)` or `x.ne(y)`, and for Boolean variables `a.iff(b)` or `a.xor(b)`"
+                    .to_owned(),
+            )),
             _ => Err(Fault::ForeignVariable),
         }
     }

@@ -11,7 +11,7 @@ pub const MIN_VALUE: i64 = -MAX_VALUE;
 /// An integer variable, a constant, or a view `a·x + b` of a variable.
 ///
 /// Adding or multiplying by a number gives a view, which can stand wherever a variable can and needs no constraint.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct IntVar {
     /// An odd slot stands for the negated variable, so `scale` is always positive.
     pub(crate) slot: u32,
@@ -21,7 +21,7 @@ pub struct IntVar {
 }
 
 /// A Boolean variable or its negation (`!b`). In arithmetic it counts as 0 or 1.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct BoolVar {
     slot: u32,
     owner: u32,
@@ -30,6 +30,8 @@ pub struct BoolVar {
 impl IntVar {
     /// The owner of a view whose arithmetic overflowed; the model reports it when the view is used.
     pub(crate) const OVERFLOWED: u32 = u32::MAX;
+    /// The owner of a literal that `==` or `!=` on two variables gave.
+    pub(crate) const COMPARED: u32 = u32::MAX - 1;
     pub(crate) const OVERFLOW: Self = Self::plain(0, Self::OVERFLOWED);
 
     /// A constant, usable in any model.
@@ -45,6 +47,12 @@ impl IntVar {
     #[inline]
     pub const fn index(self) -> usize {
         (self.slot >> 1) as usize
+    }
+
+    /// What tells handles apart, the slot first.
+    #[inline]
+    pub(super) fn key(self) -> (u32, u32, i64, i64) {
+        (self.slot, self.owner, self.scale, self.offset)
     }
 
     /// The factor of the underlying variable, with its sign.
@@ -246,6 +254,12 @@ impl BoolVar {
     pub(crate) const fn of(var: IntVar) -> Self {
         debug_assert!(var.offset == 0 && var.scale == 1);
         Self { slot: var.slot, owner: var.owner }
+    }
+
+    /// What tells handles apart, the slot first.
+    #[inline]
+    pub(super) fn key(self) -> (u32, u32) {
+        (self.slot, self.owner)
     }
 
     /// The literal "this variable is true".

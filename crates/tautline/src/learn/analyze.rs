@@ -9,6 +9,8 @@ use super::{Explain, Graph};
 use crate::Error;
 use crate::domain::{Atom, Cause, Domains, Fact, Failure, Lit};
 
+const GROWTH_BETWEEN_POLLS: usize = 1 << 16;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
     None,
@@ -55,9 +57,11 @@ impl Analyzer {
             self.marks[position as usize] = Mark::None;
         }
         let now = graph.domains.now() as usize;
-        if self.marks.len() < now {
-            self.marks.resize(now, Mark::None);
-            self.needs.resize(now, graph.domains.atom_fact(Atom::TRUE));
+        while self.marks.len() < now {
+            let grown = now.min(self.marks.len() + GROWTH_BETWEEN_POLLS);
+            graph.clock.spend((grown - self.marks.len()) as u64)?;
+            self.marks.resize(grown, Mark::None);
+            self.needs.resize(grown, graph.domains.atom_fact(Atom::TRUE));
         }
         self.earlier.clear();
         self.pending.clear();
@@ -121,6 +125,7 @@ impl Analyzer {
         let lesson = self.write_clause(graph.domains, pivot);
         self.involved.clear();
         for &position in &self.marked[..resolved] {
+            graph.clock.spend(2)?;
             let fact = self.needs[position as usize];
             let atom = if fact.atom.exists() { fact.atom } else { graph.domains.find_atom(fact.lit) };
             if atom.exists() {
@@ -173,11 +178,6 @@ impl Analyzer {
             }
         }
         Ok((decisions, self.earlier.iter().map(|&position| self.needs[position as usize].lit).collect()))
-    }
-
-    /// How many events the last analysis looked at.
-    pub fn effort(&self) -> u64 {
-        self.marked.len() as u64
     }
 
     /// The variables that took part in the last conflict, some more than once.

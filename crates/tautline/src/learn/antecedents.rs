@@ -2,12 +2,14 @@
 
 use super::Clauses;
 use crate::Error;
+use crate::clock::Clock;
 use crate::domain::{Cause, Domains, Fact, Failure, Lit};
 
 /// Gives the explanations that propagators left for later.
 pub(crate) trait Explain {
-    /// Appends literals that were true before `time` and imply `lit`. The cause is lazy or a refutation.
-    fn explain(&mut self, cause: Cause, lit: Lit, time: u32, domains: &Domains, out: &mut Vec<Lit>);
+    /// Appends literals that were true before `time` and imply `lit`. The cause is lazy or a refutation. Returns the ticks
+    /// that it took.
+    fn explain(&mut self, cause: Cause, lit: Lit, time: u32, domains: &Domains, out: &mut Vec<Lit>) -> u64;
 
     /// The name of the propagator behind a cause.
     fn culprit(&self, cause: Cause) -> String;
@@ -19,6 +21,7 @@ pub(crate) struct Graph<'a, E> {
     pub clauses: &'a mut Clauses,
     pub explainer: &'a mut E,
     pub scratch: &'a mut Vec<Lit>,
+    pub clock: &'a mut Clock,
     /// Events before this position are taken for granted.
     pub base: u32,
 }
@@ -37,6 +40,7 @@ impl<E: Explain> Graph<'_, E> {
     /// Appends facts that imply `fact`, which is no decision.
     #[inline(always)]
     pub fn antecedents(&mut self, fact: Fact, out: &mut Vec<Fact>) -> Result<(), Error> {
+        self.clock.spend(4)?;
         let event = self.domains.event(fact.position);
         let mut lit = event.lit();
         if lit.is_bound() {
@@ -88,7 +92,7 @@ impl<E: Explain> Graph<'_, E> {
             Cause::Stored(end) => return self.add_located(domains.stored(end), cause, time, out),
             Cause::Lazy { .. } | Cause::Refuted { .. } => {
                 self.scratch.clear();
-                self.explainer.explain(cause, lit, time, domains, self.scratch);
+                self.clock.ticks += self.explainer.explain(cause, lit, time, domains, self.scratch);
                 return self.add_located(self.scratch, cause, time, out);
             }
         }

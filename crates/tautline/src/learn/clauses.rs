@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use crate::clock::Clock;
 use crate::domain::{Atom, Cause, Domains, Failure};
 
 /// A clause in the arena is its length, its grade, its activity, where the last search for a watch ended, and then its
@@ -109,16 +110,19 @@ impl Clauses {
         }
     }
 
-    /// Runs unit propagation to its end, and adds the watchers visited to `ticks`.
+    /// Runs unit propagation to its end, or until the clock is up.
     #[inline(never)]
-    pub fn propagate(&mut self, domains: &mut Domains, ticks: &mut u64) -> Result<(), Failure> {
+    pub fn propagate(&mut self, domains: &mut Domains, clock: &mut Clock) -> Result<(), Failure> {
         while let Some(atom) = domains.next_assigned() {
             let Some(list) = self.watchers.get_mut((!atom).index()).filter(|list| !list.is_empty()) else { continue };
             let mut list = mem::take(list);
-            *ticks += 1 + list.len() as u64;
+            clock.ticks += 1 + list.len() as u64;
             let result = self.visit(!atom, &mut list, domains);
             self.watchers[(!atom).index()] = list;
             result?;
+            if clock.is_up() {
+                break;
+            }
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use std::panic::Location;
 pub use propagation::Propagation;
 
 use crate::constraints::formula::Flat;
+use crate::domain::forget_comparison;
 use crate::error::Fault;
 use crate::search::{Objective, Problem};
 use crate::{BoolVar, Constraint, Domains, Error, Expr, IntVar, Lit, Strategy};
@@ -35,6 +36,7 @@ impl Model {
     #[track_caller]
     pub(crate) fn keep_fault<T>(&mut self, result: Result<T, Fault>, fallback: T) -> T {
         let place = Location::caller();
+        forget_comparison();
         result.unwrap_or_else(|fault| {
             self.error.get_or_insert_with(|| fault.at(format!("{}:{}", place.file(), place.line())));
             fallback
@@ -106,10 +108,10 @@ impl Model {
     /// Adds a constraint that a [`Core`](crate::Core) can blame by this name.
     #[track_caller]
     pub fn add_named(&mut self, name: impl Into<String>, constraint: impl Into<Constraint>) {
-        let flat = &mut self.problem.flat;
+        let (flat, constraint) = (&mut self.problem.flat, constraint.into());
         let added = flat.bool_var(true).and_then(|switch| {
             flat.selectors.push((switch.lit(), name.into()));
-            flat.add(constraint.into(), switch.lit())
+            flat.add(constraint, switch.lit())
         });
         self.keep_fault(added, ());
     }
@@ -140,7 +142,7 @@ impl Model {
     }
 
     /// Suggests a value, which the search tries first. Hints need not be complete or right; of two for one variable the
-    /// later counts.
+    /// later counts. Hints that make a solution are the first one found, so only a better one replaces it.
     #[track_caller]
     pub fn hint(&mut self, var: impl Into<IntVar>, value: i64) {
         let var = var.into();

@@ -1,7 +1,8 @@
 use std::ops::Deref;
 
+use crate::clock::Clock;
 use crate::domain::Cause;
-use crate::propagate::{Clock, Engine, Halt};
+use crate::propagate::{Engine, Halt};
 use crate::search::Problem;
 use crate::{Domains, Error, IntVar, Limits, Lit, Singleton};
 
@@ -31,7 +32,7 @@ pub struct Propagation {
 
 impl Propagation {
     pub(super) fn new(problem: &Problem, limits: Limits) -> Result<Self, Error> {
-        let (engine, consistent) = problem.engine(false, true, limits.signal());
+        let (engine, consistent) = problem.engine(false, true, &mut Clock::new(limits.signal()))?;
         let mut this = Self { engine, limits, failed_at: (!consistent).then_some(0) };
         this.step(Engine::propagate)?;
         Ok(this)
@@ -50,6 +51,7 @@ impl Propagation {
 
     /// Makes `lit` true and propagates. Says whether that is consistent; [`undo`](Self::undo) takes it back either way.
     /// If a limit is reached first, the decision is undone and the error is [`Error::Interrupted`].
+    #[track_caller]
     pub fn decide(&mut self, lit: impl Into<Lit>) -> Result<bool, Error> {
         let lit = lit.into();
         self.check_lit(lit).map_err(|fault| fault.at("a decision"))?;

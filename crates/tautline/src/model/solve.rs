@@ -23,16 +23,19 @@ impl Model {
 
     /// Solves as if the `assumptions` were constraints. If there is no solution, [`Outcome::core`] has a minimal set of
     /// assumptions and named constraints that conflict.
+    #[track_caller]
     pub fn solve_assuming<'a>(
         &self,
         assumptions: impl IntoIterator<Item = impl Into<Lit>>,
         settings: impl Into<Settings<'a>>,
     ) -> Result<Outcome, Error> {
-        let assumptions: Vec<Lit> = assumptions.into_iter().map(Into::into).collect();
-        for (index, &lit) in assumptions.iter().enumerate() {
+        let mut lits: Vec<Lit> = Vec::new();
+        for (index, assumption) in assumptions.into_iter().enumerate() {
+            let lit = assumption.into();
             self.domains().check_lit(lit).map_err(|fault| fault.at(format!("assumption {index}")))?;
+            lits.push(lit);
         }
-        search::solve_assuming(self.checked()?.clone(), &assumptions, settings.into())
+        search::solve_assuming(self.checked()?.clone(), &lits, settings.into())
     }
 
     /// Asks why there is no solution: [`Outcome::core`] has a minimal set of [named constraints](Self::add_named) that

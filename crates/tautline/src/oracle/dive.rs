@@ -2,8 +2,9 @@
 
 use super::Consistency;
 use super::brute::{Meaning, for_each_assignment, random_literal};
+use crate::clock::Clock;
 use crate::domain::{Cause, Fact};
-use crate::propagate::{Engine, Halt, Signal};
+use crate::propagate::{Engine, Halt};
 use crate::{Assignment, Domains, IntVar, Limits, Lit, Model, Solution};
 
 const DIVES: usize = 12;
@@ -25,7 +26,7 @@ pub(super) fn check(
     let witnesses = plain.solutions_over(&all, Limits::none().with_solutions(MAX_WITNESSES));
     let witnesses: Vec<Solution> = witnesses.map_err(|error| error.to_string())?.collect();
 
-    let (mut engine, consistent) = model.problem.engine(true, true, Signal::default());
+    let Ok((mut engine, consistent)) = model.problem.engine(true, true, &mut Clock::default()) else { return Ok(()) };
     if !consistent || engine.propagate().is_err() {
         return Ok(());
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Priority;
+use super::watch_lists::WatchLists;
 use crate::domain::{Atom, Cause, Domains, Lit, Reversible};
 
 pub(super) const NO_TAG: u32 = u32::MAX;
@@ -123,7 +124,7 @@ pub(super) struct Entry {
 
 #[derive(Default)]
 pub(super) struct Agenda {
-    watches: Vec<Vec<Watch>>,
+    watches: WatchLists,
     /// For each variable, a bit for each list that is not empty.
     watched: Vec<u8>,
     pub states: Vec<State>,
@@ -139,10 +140,9 @@ impl Agenda {
     pub fn subscribe(&mut self, var: usize, list: List, watch: Watch) {
         if self.watched.len() <= var {
             self.watched.resize(var + 1, 0);
-            self.watches.resize_with(4 * (var + 1), Vec::new);
         }
         self.watched[var] |= 1 << list as u8;
-        self.watches[4 * var + list as usize].push(watch);
+        self.watches.push(4 * var + list as usize, watch);
     }
 
     pub fn enqueue(&mut self, id: u32) {
@@ -190,7 +190,7 @@ impl Agenda {
                 continue;
             }
             let rise = event.value - event.old;
-            let watches = &self.watches[4 * lit.var() + list];
+            let watches = self.watches.get(4 * lit.var() + list);
             work += watches.len() as u64;
             for watch in watches {
                 let id = watch.propagator();

@@ -1,7 +1,8 @@
 use std::ops::Deref;
 
+use super::Explanation;
 use super::agenda::Entry;
-use super::{Clock, Explanation};
+use crate::clock::Clock;
 use crate::domain::{Assignment, BoolVar, Cause, Domains, Failure, Lit, PackedCause, Reversible};
 
 /// The tag of a lazy cause that the engine explains by the scope's domains.
@@ -83,8 +84,7 @@ impl Context<'_> {
     /// scope anyway; a propagator that can take much longer calls this in its loops.
     #[inline]
     pub fn spend(&mut self, ticks: u64) -> Result<(), Conflict> {
-        self.clock.ticks += ticks;
-        if self.clock.is_up() { Err(Conflict(())) } else { Ok(()) }
+        self.clock.spend(ticks).map_err(|_| Conflict(()))
     }
 
     /// The ticks that this search has spent.

@@ -1,9 +1,12 @@
 //! Domains, clauses and propagators, run to their common fixpoint.
 
+use std::{mem, thread};
+
 use super::agenda::{Agenda, Entry, NOBODY, State};
 use super::context::SCOPE_TAG;
-use super::{Clock, Context, Explanation, Propagator, Setup, Signal};
+use super::{Context, Explanation, Propagator, Setup};
 use crate::Error;
+use crate::clock::{Clock, Interrupted};
 use crate::domain::{Atom, Cause, Domains, Failure, Lit, Reversible};
 use crate::learn::{Analyzer, Clauses, Explain, Graph};
 
@@ -14,6 +17,9 @@ const TRAIL_LIMIT_PER_VAR: usize = 256;
 
 /// A fixpoint that has taken this many runs, and two more for each propagator, is suspected of creeping.
 const CREEP_RUNS: u64 = 1000;
+
+/// Freeing more variables and propagators than this takes long enough to be left to another thread.
+const SLOW_TO_FREE: usize = 200_000;
 
 /// A bound that a propagator moved.
 pub(crate) struct Push<'a> {
@@ -44,7 +50,13 @@ impl From<Failure> for Halt {
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
-        Self::Broken(Box::new(error))
+        if error == Error::Interrupted { Self::Interrupted } else { Self::Broken(Box::new(error)) }
+    }
+}
+
+impl From<Interrupted> for Halt {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
     }
 }
 
@@ -76,12 +88,12 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub fn new(domains: Domains, learning: bool, signal: Signal) -> Self {
+    pub fn new(domains: Domains, learning: bool, clock: Clock) -> Self {
         Self {
             domains,
             clauses: Clauses::new(),
             analyzer: Analyzer::default(),
-            clock: Clock::new(signal),
+            clock,
             learning,
             base: 1,
             propagations: 0,
@@ -98,6 +110,7 @@ impl Engine {
         if lits.iter().any(|&lit| self.domains.is_true(lit)) {
             return Ok(());
         }
+        self.clock.ticks += 2 * lits.len() as u64;
         let atoms = &mut self.analyzer.clause;
         atoms.clear();
         atoms.extend(lits.iter().map(|&lit| self.domains.atom(lit)).filter(|&atom| atom != !Atom::TRUE));
@@ -127,6 +140,7 @@ impl Engine {
         let mut scope = propagator.scope();
         scope.retain(|&var| !self.domains.is_fixed(var));
         let views = scope.len();
+        self.clock.ticks += 20 + 4 * views as u64;
         let unscaled = scope.iter().all(|var| var.scale == 1);
         scope.sort_unstable_by_key(|var| var.index());
         scope.dedup_by_key(|var| var.index());
@@ -179,7 +193,7 @@ impl Engine {
         let mut patience = CREEP_RUNS + 2 * self.propagators.list.len() as u64;
         let mut suspect_from = self.propagations + patience;
         loop {
-            self.clauses.propagate(&mut self.domains, &mut self.clock.ticks)?;
+            self.clauses.propagate(&mut self.domains, &mut self.clock)?;
             self.clock.ticks += self.propagators.agenda.dispatch(&mut self.domains, NOBODY) / 2;
             if at_root {
                 self.domains.forget_root_events();
@@ -296,8 +310,24 @@ impl Engine {
 
     /// The analyzer, and the graph that it works on.
     pub fn analysis(&mut self) -> (&mut Analyzer, Graph<'_, Propagators>) {
-        let Self { domains, clauses, analyzer, propagators, scratch, base, .. } = self;
-        (analyzer, Graph { domains, clauses, explainer: propagators, scratch, base: *base })
+        let Self { domains, clauses, analyzer, propagators, scratch, base, clock, .. } = self;
+        (analyzer, Graph { domains, clauses, explainer: propagators, scratch, clock, base: *base })
+    }
+}
+
+/// Returning gigabytes to the system would hold up the answer for longer than a limit allows.
+impl Drop for Engine {
+    fn drop(&mut self) {
+        if self.domains.now() as usize + self.domains.var_count() + self.propagators.list.len() > SLOW_TO_FREE {
+            let parts = (
+                mem::replace(&mut self.domains, Domains::new()),
+                mem::replace(&mut self.clauses, Clauses::new()),
+                mem::take(&mut self.analyzer),
+                mem::take(&mut self.propagators),
+            );
+            // If the system refuses a thread, the parts are freed here.
+            _ = thread::Builder::new().spawn(move || drop(parts));
+        }
     }
 }
 
@@ -310,7 +340,7 @@ impl Propagators {
 
 impl Explain for Propagators {
     #[inline]
-    fn explain(&mut self, cause: Cause, lit: Lit, time: u32, domains: &Domains, out: &mut Vec<Lit>) {
+    fn explain(&mut self, cause: Cause, lit: Lit, time: u32, domains: &Domains, out: &mut Vec<Lit>) -> u64 {
         let (id, tag, lit) = match cause {
             Cause::Lazy { propagator, tag } => {
                 let guard = self.agenda.entries[propagator as usize].guard;
@@ -320,7 +350,7 @@ impl Explain for Propagators {
                 (propagator, tag, lit)
             }
             Cause::Refuted { propagator, tag } => (propagator, tag, Lit::FALSE),
-            _ => return,
+            _ => return 0,
         };
         let mut why = Explanation::new(domains, lit, time, out);
         if tag == SCOPE_TAG {
@@ -328,6 +358,7 @@ impl Explain for Propagators {
         } else {
             self.list[id as usize].explain(tag, &mut why);
         }
+        self.scope(id).len() as u64 / 2
     }
 
     fn culprit(&self, cause: Cause) -> String {

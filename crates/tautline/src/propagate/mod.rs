@@ -1,15 +1,14 @@
 //! The [`Propagator`] trait, the queues, the fixpoint and singleton consistency.
 
 mod agenda;
-mod clock;
 mod context;
 mod engine;
 mod explanation;
 mod propagator;
 mod setup;
 mod singleton;
+mod watch_lists;
 
-pub(crate) use clock::{Clock, Signal};
 pub use context::{Conflict, Context, Lazy, Reason, Scope, because};
 pub(crate) use engine::{Engine, Halt, Push};
 pub use explanation::Explanation;

@@ -3,13 +3,15 @@ use super::searcher::{Budget, Role, Searcher, Verdict};
 use super::settings::Callback;
 use super::{Problem, Progress, Settings, Solution, Stats, Stop};
 use crate::Error;
+use crate::propagate::Halt;
 
 /// The solutions of a model, each found when it is asked for. [`Model::solutions`](crate::Model::solutions) makes it.
 ///
 /// No solution comes twice, and memory does not grow with their number. When the iterator ends,
 /// [`is_complete`](Self::is_complete) tells whether those were all.
 pub struct Solutions<'a> {
-    searcher: Searcher<'a>,
+    /// `None` if a limit was reached while it was set up.
+    searcher: Option<Searcher<'a>>,
     shared: Shared<'a>,
     on_solution: Callback<'a, Solution>,
     found: u64,
@@ -22,9 +24,12 @@ impl<'a> Solutions<'a> {
     /// Solutions that differ only in `hidden` variables count as one.
     pub(crate) fn new(problem: &'a Problem, hidden: Vec<bool>, settings: Settings<'a>) -> Self {
         let shared = Shared::new(settings.limits, None, &ignore);
-        let mut searcher = Searcher::new(problem, Role::main(problem, settings.seed), shared.signal.clone());
-        searcher.decider.postpone(hidden);
-        searcher.engine.clock.limit = shared.work_left();
+        let mut clock = shared.clock();
+        let mut searcher = Searcher::new(problem, Role::main(problem, settings.seed), &mut clock).ok();
+        match &mut searcher {
+            Some(searcher) => searcher.decider.postpone(hidden),
+            None => shared.halt(Halt::Interrupted),
+        }
         Self { searcher, shared, on_solution: settings.on_solution, found: 0, complete: false }
     }
 
@@ -40,13 +45,13 @@ impl<'a> Solutions<'a> {
 
     /// Counts of the work so far.
     pub fn stats(&self) -> Stats {
-        let Searcher { stats, engine, .. } = &self.searcher;
         let seconds = self.shared.started.elapsed().as_secs_f64();
+        let Some(Searcher { stats, engine, .. }) = &self.searcher else { return Stats { seconds, ..Stats::default() } };
         Stats { seconds, solutions: self.found, work: engine.clock.ticks, propagations: engine.propagations, ..*stats }
     }
 
     fn exhaust(&mut self) {
-        self.complete = !self.searcher.has_cut;
+        self.complete = self.searcher.as_ref().is_some_and(|searcher| !searcher.has_cut);
         if self.complete { self.shared.end() } else { self.shared.stop(Stop::Incomplete) }
     }
 }
@@ -57,11 +62,12 @@ impl Iterator for Solutions<'_> {
     fn next(&mut self) -> Option<Solution> {
         let budget = Budget { ticks: u64::MAX, conflicts: self.shared.conflicts_left() };
         while !self.shared.is_over() {
-            match self.searcher.run(budget) {
+            let searcher = self.searcher.as_mut()?;
+            match searcher.run(budget) {
                 Ok(Verdict::Solution) => {
-                    let solution = self.searcher.solution();
+                    let solution = searcher.solution();
                     self.found += 1;
-                    if !self.searcher.skip_solution() {
+                    if !searcher.skip_solution() {
                         self.exhaust();
                     } else if self.shared.limits.solutions == Some(self.found) {
                         self.shared.stop(Stop::Solutions);
@@ -70,7 +76,7 @@ impl Iterator for Solutions<'_> {
                     return Some(solution);
                 }
                 Ok(Verdict::Exhausted | Verdict::Refuted(_)) => self.exhaust(),
-                Ok(Verdict::Paused) if self.searcher.decider.proposal.take().is_some() => {}
+                Ok(Verdict::Paused) if searcher.decider.proposal.take().is_some() => {}
                 Ok(Verdict::Paused) => self.shared.stop(Stop::Conflicts),
                 Err(halt) => self.shared.halt(halt),
             }

@@ -1,13 +1,15 @@
 //! All that a search needs of a model.
 
 use std::collections::HashMap;
+use std::mem;
 
 use super::Strategy;
 use crate::IntVar;
+use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
 use crate::constraints::linear::{AtMost, Sum, refute_cycle};
 use crate::domain::Cause;
-use crate::propagate::{Engine, Signal};
+use crate::propagate::Engine;
 
 #[derive(Clone)]
 pub(crate) struct Objective {
@@ -33,20 +35,40 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// An engine with all constraints, not yet propagated, and whether it is still consistent. The named constraints are
-    /// switched on if `enforce_named`.
-    pub fn engine(&self, learning: bool, enforce_named: bool, signal: Signal) -> (Engine, bool) {
-        let mut engine = Engine::new(self.flat.domains.clone(), learning, signal);
+    /// switched on if `enforce_named`. The engine takes the clock, unless it is interrupted.
+    pub fn engine(
+        &self,
+        learning: bool,
+        enforce_named: bool,
+        clock: &mut Clock,
+    ) -> Result<(Engine, bool), Interrupted> {
+        let mut engine = Engine::new(self.flat.domains.copy(clock)?, learning, mem::take(clock));
         engine.refute_cycle = refute_cycle;
-        let mut switches = self.flat.selectors.iter().filter(|_| enforce_named);
-        let consistent = !self.flat.infeasible
-            && switches.all(|&(lit, _)| engine.domains.post(lit, Cause::Axiom).is_ok())
-            && self.flat.clauses().all(|clause| engine.add_clause(clause, false).is_ok());
-        if consistent {
-            for (propagator, guard) in self.flat.propagators() {
-                engine.add_propagator(propagator.clone_box(), guard);
+        match self.load(&mut engine, enforce_named) {
+            Ok(consistent) => Ok((engine, consistent)),
+            Err(interrupted) => {
+                *clock = mem::take(&mut engine.clock);
+                Err(interrupted)
             }
         }
-        (engine, consistent)
+    }
+
+    fn load(&self, engine: &mut Engine, enforce_named: bool) -> Result<bool, Interrupted> {
+        let mut switches = self.flat.selectors.iter().filter(|_| enforce_named);
+        if self.flat.infeasible || !switches.all(|&(lit, _)| engine.domains.post(lit, Cause::Axiom).is_ok()) {
+            return Ok(false);
+        }
+        for clause in self.flat.clauses() {
+            engine.clock.spend(1)?;
+            if engine.add_clause(clause, false).is_err() {
+                return Ok(false);
+            }
+        }
+        for (propagator, guard) in self.flat.propagators() {
+            engine.clock.spend(1)?;
+            engine.add_propagator(propagator.clone_box(), guard);
+        }
+        Ok(true)
     }
 
     /// A sum that the minimised objective is at least, found by following the inequalities that define it.

@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use super::decide::Decider;
 use super::{Exploration, Problem, Restarts, Solution, Stats};
+use crate::clock::{Clock, Interrupted};
 use crate::domain::{Cause, Failure, Lit};
 use crate::learn::Lesson;
-use crate::propagate::{Engine, Halt, Signal};
+use crate::propagate::{Engine, Halt};
 
 const FIRST_REDUCTION: usize = 4000;
 const REDUCTION_GROWTH: usize = 400;
@@ -100,9 +101,10 @@ pub(super) struct Searcher<'a> {
 }
 
 impl<'a> Searcher<'a> {
-    pub fn new(problem: &'a Problem, role: Role, signal: Signal) -> Self {
+    /// It takes the clock, unless it is interrupted.
+    pub fn new(problem: &'a Problem, role: Role, clock: &mut Clock) -> Result<Self, Interrupted> {
         let strategy = &problem.strategy;
-        let (mut engine, consistent) = problem.engine(role.learning, role.enforces_named, signal);
+        let (mut engine, consistent) = problem.engine(role.learning, role.enforces_named, clock)?;
         #[cfg(feature = "lp")]
         if consistent && role.follows_strategy && strategy.linear_relaxation {
             super::relaxation::install(problem, &mut engine);
@@ -115,7 +117,7 @@ impl<'a> Searcher<'a> {
             Restarts::Auto if strategy.is_fixed() => Restarts::Never,
             chosen => chosen,
         };
-        Self {
+        Ok(Self {
             problem,
             engine,
             decider,
@@ -141,7 +143,7 @@ impl<'a> Searcher<'a> {
             next_reduction: FIRST_REDUCTION,
             reductions: 0,
             backtracks: 0,
-        }
+        })
     }
 
     /// Searches on. A conflict never escapes as a [`Halt`].
@@ -280,6 +282,7 @@ impl<'a> Searcher<'a> {
     fn open(&mut self, decision: Lit, closed: bool) {
         let (depth, discrepancies) = self.frames.last().map_or((0, 0), |frame| (frame.depth, frame.discrepancies));
         self.frames.push(Frame { decision, closed, depth: depth + u32::from(!closed), discrepancies });
+        self.engine.clock.ticks += 3;
         self.engine.domains.open_level();
         if !self.engine.domains.is_true(decision) {
             self.engine.domains.apply(decision, Cause::Decision.into());
@@ -330,7 +333,7 @@ impl<'a> Searcher<'a> {
     }
 
     fn learn(&mut self, lesson: Lesson) {
-        self.engine.clock.ticks += 20 + 6 * self.engine.analyzer.effort();
+        self.engine.clock.ticks += 20;
         self.decider.atoms.grow(self.engine.domains.atom_count());
         self.decider.atoms.bump(&self.engine.analyzer.involved);
         self.backtrack(lesson.level.max(self.floor));

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::{Progress, Solution, Stats};
-use crate::propagate::Signal;
+use crate::clock::Signal;
 
 /// Stops a search from another thread or from a callback. Clones share one flag, which stays set.
 #[derive(Clone, Debug, Default)]

@@ -1,5 +1,7 @@
 //! Solving under assumptions, and finding those to blame.
 
+use std::collections::HashSet;
+
 use super::portfolio::{Member, Shared};
 use super::searcher::{Role, Verdict};
 use super::{Limits, Outcome, Problem, Settings, Stats, Status, solve};
@@ -49,12 +51,8 @@ pub(crate) fn solve_assuming(mut problem: Problem, assumptions: &[Lit], settings
     let (minimal, spent) = shrink(&problem, &mut suspects, limits.after(&outcome.stats), seed)?;
     suspects.sort_unstable();
     let is_guilty = |lit: &Lit| suspects.binary_search(lit).is_ok();
-    let mut guilty: Vec<Lit> = Vec::new();
-    for lit in assumptions.iter().filter(|lit| is_guilty(lit)) {
-        if !guilty.contains(lit) {
-            guilty.push(*lit);
-        }
-    }
+    let mut listed = HashSet::new();
+    let guilty = assumptions.iter().copied().filter(|lit| is_guilty(lit) && listed.insert(*lit)).collect();
     let names = selectors.iter().filter(|selector| is_guilty(&selector.0)).map(|selector| selector.1.clone()).collect();
     outcome.core = Some(Core { assumptions: guilty, names, minimal });
     outcome.stats += spent;
@@ -64,8 +62,8 @@ pub(crate) fn solve_assuming(mut problem: Problem, assumptions: &[Lit], settings
 /// Drops from a set that conflicts each member that is not needed, and says whether it got to the end.
 fn shrink(problem: &Problem, core: &mut Vec<Lit>, limits: Limits, seed: u64) -> Result<(bool, Stats), Error> {
     let shared = Shared::new(Limits { solutions: None, ..limits }, None, &|_, _| {});
-    let mut member = Member::new(problem, &shared, Role { enforces_named: false, ..Role::free(seed) });
-    let minimal = try_without_each(&mut member, core).unwrap_or_else(|halt| {
+    let member = Member::new(problem, &shared, Role { enforces_named: false, ..Role::free(seed) });
+    let minimal = member.and_then(|mut member| try_without_each(&mut member, core)).unwrap_or_else(|halt| {
         shared.halt(halt);
         false
     });
@@ -76,6 +74,7 @@ fn try_without_each(member: &mut Member, core: &mut Vec<Lit>) -> Result<bool, Ha
     // The first `needed` members are known to be needed. The first try leaves nothing out.
     let (mut needed, mut left_out) = (0, None);
     while needed < core.len() {
+        member.searcher.engine.clock.ticks += core.len() as u64;
         member.searcher.assume(core.iter().enumerate().filter(|entry| Some(entry.0) != left_out).map(|entry| *entry.1));
         match member.run(u64::MAX, u64::MAX)? {
             Verdict::Solution => needed += 1,

@@ -2,5 +2,7 @@
 
 mod edge_constraints;
 mod edge_engine;
+mod limits;
 mod mixed;
 mod search;
+mod traps;

@@ -74,7 +74,7 @@ fn distinct(domains: &Domains, vars: Vec<IntVar>, strength: Strength) -> Constra
     let mut seen = HashSet::new();
     let all_distinct = vars.iter().all(|var| seen.insert(var));
     if !all_distinct || vars.len() < 2 {
-        return all_distinct.into();
+        return Constraint::constant(all_distinct);
     }
     let mut parts = vec![Constraint::from(AllDifferent::new(vars.clone()))];
     match strength {

@@ -114,6 +114,7 @@ impl TimeTable {
             if stretch.from >= earliest + window.duration {
                 break;
             }
+            ctx.spend(1)?;
             while earliest < stretch.to && Self::others(stretch, &window) > room {
                 let point = (earliest + window.duration).min(stretch.to) - 1;
                 let to = if (stretch.to - point) / MAX_HOPS > window.duration { stretch.to } else { point + 1 };
@@ -132,6 +133,7 @@ impl TimeTable {
             if stretch.to <= latest {
                 break;
             }
+            ctx.spend(1)?;
             while latest + window.duration > stretch.from && Self::others(stretch, &window) > room {
                 let point = latest.max(stretch.from);
                 let from = if (point - stretch.from) / MAX_HOPS > window.duration { stretch.from } else { point };
@@ -152,6 +154,7 @@ impl TimeTable {
             if point >= longest_end {
                 break;
             }
+            ctx.spend(1)?;
             if window.demand > room {
                 let note = (Rule::EndsBefore(index as u32), point, point + 1);
                 return self.post(ctx, task.duration.le(point - window.earliest), note);

@@ -6,7 +6,7 @@ use self::variable::Element;
 use super::formula::{Builder, exprs};
 use super::membership::within;
 use crate::error::Fault;
-use crate::{Expr, IntVar};
+use crate::{Expr, IntVar, Lit};
 
 /// `array[index]`, counted from 0, and undefined where the index is out of range.
 ///
@@ -19,7 +19,7 @@ pub fn element(array: impl IntoIterator<Item = impl Into<Expr>>, index: impl Int
     Expr::function(args, |builder, args| {
         let (index, array) = (args[args.len() - 1], &args[..args.len() - 1]);
         let index = match array.len() as i64 {
-            0 => return builder.defined_if(false).map(|()| IntVar::constant(0)),
+            0 => return builder.defined_if(Lit::FALSE).map(|()| IntVar::constant(0)),
             len => builder.restrict(index, |index| vec![index.ge(0), index.lt(len)], 0)?,
         };
         let entries: Vec<(i64, IntVar)> =

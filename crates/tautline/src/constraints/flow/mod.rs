@@ -56,7 +56,7 @@ pub fn min_cost_flow(network: &Network, total: IntVar) -> Constraint {
 fn conservation(network: &Network, total: Option<IntVar>) -> Constraint {
     match network.graph() {
         Ok(graph) => Conservation::new(graph, network, total).into(),
-        Err(FlowError::Unbalanced { .. }) => false.into(),
+        Err(FlowError::Unbalanced { .. }) => Constraint::FALSE,
         Err(error) => Constraint::invalid(error.to_string()),
     }
 }

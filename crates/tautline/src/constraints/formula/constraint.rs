@@ -36,16 +36,25 @@ pub(super) enum Node {
 }
 
 /// Every one of the constraints holds; true of none.
+#[track_caller]
 pub fn all_of(constraints: impl IntoIterator<Item = impl Into<Constraint>>) -> Constraint {
     Constraint::connective(Node::All, constraints)
 }
 
 /// At least one of the constraints holds; false of none. Over literals and Boolean variables this is a clause.
+#[track_caller]
 pub fn any_of(constraints: impl IntoIterator<Item = impl Into<Constraint>>) -> Constraint {
     Constraint::connective(Node::Any, constraints)
 }
 
 impl Constraint {
+    pub(crate) const TRUE: Self = Self::constant(true);
+    pub(crate) const FALSE: Self = Self::constant(false);
+
+    pub(crate) const fn constant(holds: bool) -> Self {
+        Self { node: Node::Lit(Lit::constant(holds)), depth: 0 }
+    }
+
     /// A constraint on `args`, which `build` states once they are variables. Variables that `build` makes must be
     /// determined by the arguments through [`Builder::add`], so that the result can be negated.
     pub(crate) fn global(
@@ -74,8 +83,14 @@ impl Constraint {
         }
     }
 
+    #[track_caller]
     fn connective(node: fn(Vec<Self>) -> Node, parts: impl IntoIterator<Item = impl Into<Self>>) -> Self {
-        let parts: Vec<Self> = parts.into_iter().map(Into::into).collect();
+        let items = parts.into_iter();
+        let mut parts: Vec<Self> = Vec::with_capacity(items.size_hint().0);
+        // Unlike `map`, a loop passes the caller's place on.
+        for part in items {
+            parts.push(part.into());
+        }
         Self::nested(parts.iter().map(|part| part.depth).max().unwrap_or(0), node(parts))
     }
 
@@ -98,31 +113,37 @@ macro_rules! connectives {
     ($($type:ty),*) => {$(
         impl $type {
             /// Both hold.
+            #[track_caller]
             pub fn and(self, other: impl Into<Constraint>) -> Constraint {
                 Constraint::from(self).join(true, other.into())
             }
 
             /// At least one holds.
+            #[track_caller]
             pub fn or(self, other: impl Into<Constraint>) -> Constraint {
                 Constraint::from(self).join(false, other.into())
             }
 
             /// Exactly one holds.
+            #[track_caller]
             pub fn xor(self, other: impl Into<Constraint>) -> Constraint {
                 !self.iff(other)
             }
 
             /// If this holds, so does `other`.
+            #[track_caller]
             pub fn implies(self, other: impl Into<Constraint>) -> Constraint {
                 (!self).or(other)
             }
 
             /// This must hold where `condition` does, and is free elsewhere: half-reification.
+            #[track_caller]
             pub fn only_if(self, condition: impl Into<Constraint>) -> Constraint {
                 condition.into().implies(self)
             }
 
             /// Both hold or neither does: reification, if `other` is a Boolean variable.
+            #[track_caller]
             pub fn iff(self, other: impl Into<Constraint>) -> Constraint {
                 let pair = [Constraint::from(self), other.into()];
                 Constraint::nested(pair[0].depth.max(pair[1].depth), Node::Same(Box::new(pair)))
@@ -148,6 +169,7 @@ impl Not for Constraint {
 macro_rules! from_literals {
     ($($type:ty),*) => {$(
         impl From<$type> for Constraint {
+            #[track_caller]
             fn from(lit: $type) -> Self {
                 Self { node: Node::Lit(lit.into()), depth: 0 }
             }

@@ -27,7 +27,7 @@ struct Owner(u32);
 
 impl Owner {
     fn new() -> Self {
-        Self(1 + (RandomState::new().hash_one(0) % u64::from(IntVar::OVERFLOWED - 1)) as u32)
+        Self(1 + (RandomState::new().hash_one(0) % u64::from(IntVar::COMPARED - 1)) as u32)
     }
 }
 
@@ -122,6 +122,11 @@ impl Flat {
         if !self.domains.is_false(guard) {
             self.propagators.push((propagator, if self.domains.is_true(guard) { Lit::TRUE } else { guard }));
         }
+    }
+
+    /// The number of variables, propagators and literals in clauses.
+    pub fn size(&self) -> u64 {
+        (self.hidden.len() + self.propagators.len() + self.clause_lits.len()) as u64
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> {

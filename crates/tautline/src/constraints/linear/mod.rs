@@ -41,7 +41,7 @@ pub(crate) fn post(flat: &mut Flat, mut sum: Sum, mut relation: Relation, guard:
         Relation::NotEqual => (never_zero, !never_zero && low == high),
     };
     if always || never {
-        flat.add_clause([!guard, always.into()]);
+        flat.add_clause([!guard, Lit::constant(always)]);
         return Ok(());
     }
     if let [term] = sum.terms[..] {

@@ -52,7 +52,7 @@ fn listing(args: Vec<Expr>, rows: impl IntoIterator<Item = impl AsRef<[i64]>>, a
         count += 1;
     }
     if args.is_empty() {
-        return ((count > 0) == allowed).into();
+        return Constraint::constant((count > 0) == allowed);
     }
     by_sign(
         args,
@@ -64,7 +64,7 @@ fn listing(args: Vec<Expr>, rows: impl IntoIterator<Item = impl AsRef<[i64]>>, a
 
 /// States, for the positive sign only, that `vars` are one of the rows in `cells`. There is at least one variable.
 pub(super) fn allow(builder: &mut Builder, vars: &[IntVar], cells: &[i64]) -> Result<Constraint, Fault> {
-    let Some(rows) = Rows::possible(builder, vars, cells) else { return Ok(false.into()) };
+    let Some(rows) = Rows::possible(builder, vars, cells) else { return Ok(Constraint::FALSE) };
     // Where a value has many rows, Compact-Table is faster and its explanations lead to fewer conflicts.
     let clausal = rows.count() <= rows.values.len();
     encode(builder, rows, clausal)
@@ -83,9 +83,9 @@ fn encode(builder: &mut Builder, rows: Rows, clausal: bool) -> Result<Constraint
 }
 
 pub(super) fn forbid(builder: &Builder, vars: &[IntVar], cells: &[i64]) -> Constraint {
-    let Some(rows) = Rows::possible(builder, vars, cells) else { return true.into() };
+    let Some(rows) = Rows::possible(builder, vars, cells) else { return Constraint::TRUE };
     match rows.vars[..] {
-        [] => false.into(),
+        [] => Constraint::FALSE,
         [var] => all_of(rows.values.iter().map(|&value| var.ne(value))),
         _ => Forbidden::new(Arc::new(rows)).into(),
     }

@@ -97,7 +97,7 @@ impl Fixture {
 }
 
 fn config() -> ProptestConfig {
-    ProptestConfig { cases: 100, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() }
+    ProptestConfig { cases: 150, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() }
 }
 
 proptest! {
@@ -190,34 +190,35 @@ fn planted() -> (Model, Vec<Vec<IntVar>>, Vec<Vec<i64>>, IntVar) {
     (model, cells, hidden, total)
 }
 
-const WORK: u64 = 6_000_000;
+const WORK: u64 = 20_000_000;
 
-fn assert_far_better_than_the_complete_search(model: &mut Model) {
-    let solve = |model: &Model| model.solve(Limits::none().with_work(WORK)).unwrap().objective().unwrap();
-    let with = solve(model);
+#[test]
+fn it_finds_a_planted_plan_that_the_complete_search_misses() {
+    let (mut model, ..) = planted();
+    let outcome = model.solve(Limits::none().with_work(WORK)).unwrap();
+    assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(0)));
     model.strategy_mut().local_search(false);
-    let without = solve(model);
-    assert!(2 * with < without, "{with} against {without}");
-}
-
-#[test]
-fn it_starts_by_itself() {
-    assert_far_better_than_the_complete_search(&mut planted().0);
-}
-
-#[test]
-fn it_works_around_a_constraint_that_it_does_not_read() {
-    let (mut model, cells, hidden, _) = planted();
-    model.add((cells[0][0] + cells[1][0] + cells[2][0]).eq(hidden[0][0] + hidden[1][0] + hidden[2][0]));
-    assert_far_better_than_the_complete_search(&mut model);
+    assert!(model.solve(Limits::none().with_work(outcome.stats().work)).unwrap().objective() != Some(0));
 }
 
 #[test]
 fn it_serves_a_bound_on_the_total_without_an_objective() {
     let (mut model, .., total) = planted();
     model.satisfy();
-    model.add(total.le(1500));
-    assert_eq!(model.solve(Limits::none().with_work(10 * WORK)).unwrap().status(), Status::Feasible);
+    model.add(total.le(0));
+    assert_eq!(model.solve(Limits::none().with_work(WORK)).unwrap().status(), Status::Feasible);
+}
+
+#[test]
+fn it_works_around_a_constraint_that_it_does_not_read() {
+    let (mut model, cells, hidden, _) = planted();
+    model.add((cells[0][0] + cells[1][0] + cells[2][0]).eq(hidden[0][0] + hidden[1][0] + hidden[2][0]));
+    let mut alone = model.clone();
+    alone.strategy_mut().local_search(false);
+    let limits = Limits::none().with_work(WORK / 2);
+    let without = alone.solve(limits.clone()).unwrap().objective().unwrap();
+    let with = model.solve(limits).unwrap().objective().unwrap();
+    assert!(4 * with < without, "{with} against {without}");
 }
 
 #[test]
@@ -225,7 +226,7 @@ fn it_finds_the_few_changes_that_mend_a_plan() {
     let (mut model, cells, mut old, _) = planted();
     (0..10).for_each(|cell| old[cell][0] = (old[cell][0] + 3) % 7);
     model.add(changes_at_most(cells.concat().into_iter().zip(old.concat()), 10));
-    assert_eq!(model.solve(Limits::none().with_work(10 * WORK)).unwrap().objective(), Some(0));
+    assert_eq!(model.solve(Limits::none().with_work(WORK)).unwrap().objective(), Some(0));
 }
 
 #[test]
@@ -233,7 +234,7 @@ fn a_seed_and_a_work_limit_repeat_exactly() {
     let (mut model, cells, ..) = planted();
     cells.iter().for_each(|cell| model.add(cell[1].le(12)));
     let run =
-        || model.solve(Limits::none().with_work(WORK / 3)).unwrap().solution().map(|plan| plan.values(cells.concat()));
+        || model.solve(Limits::none().with_work(WORK / 10)).unwrap().solution().map(|plan| plan.values(cells.concat()));
     assert!(run().is_some());
     assert_eq!(run(), run());
 }

@@ -168,7 +168,7 @@ impl<'a> Lane<'a> for Cores<'a> {
                 .collect();
             self.admit_more();
         }
-        let mut member = self.member.take().unwrap_or_else(|| Member::new(team.problem, team.shared, self.role));
+        let mut member = self.member.take().map_or_else(|| Member::new(team.problem, team.shared, self.role), Ok)?;
         let before = member.ticks();
         let turn = self.search(&mut member, team, fresh);
         member.report();

@@ -34,6 +34,14 @@ impl<'a> Descent<'a> {
         Self { member: None, role, stride, share, target: None, aimed_at: 0 }
     }
 
+    fn start(&self, team: &Team<'a>) -> Result<Member<'a>, Halt> {
+        let mut member = Member::new(team.problem, team.shared, self.role)?;
+        if let Exploration::LimitedDiscrepancy(limit) = &mut member.searcher.exploration {
+            *limit = 0;
+        }
+        Ok(member)
+    }
+
     /// Sets the next target, given the improvement that was just made with ease, if any.
     fn aim(&mut self, member: &mut Member<'a>, team: &Team<'a>, easy_gain: Option<i64>) {
         let (Some(objective), (Some(best), bound)) = (&team.problem.objective, team.shared.gap()) else { return };
@@ -114,13 +122,7 @@ fn widen(member: &mut Member) -> bool {
 
 impl<'a> Lane<'a> for Descent<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
-        let mut member = self.member.take().unwrap_or_else(|| {
-            let mut member = Member::new(team.problem, team.shared, self.role);
-            if let Exploration::LimitedDiscrepancy(limit) = &mut member.searcher.exploration {
-                *limit = 0;
-            }
-            member
-        });
+        let mut member = self.member.take().map_or_else(|| self.start(team), Ok)?;
         let before = member.ticks();
         let turn = self.search(&mut member, team);
         team.turn_spent += member.ticks() - before;

@@ -31,6 +31,13 @@ impl<'a> Neighborhoods<'a> {
         Self { started: None, role, appetite, leads, freed: [0.2; Kind::ALL.len()], budget: FIRST_BUDGET, rounds: 0 }
     }
 
+    fn start(&self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
+        let mut member = Member::new(team.problem, team.shared, self.role)?;
+        let selector = Selector::new(team.problem, &mut member.searcher.engine.clock);
+        member.report();
+        Ok((member, selector?))
+    }
+
     /// Searches one neighbourhood, and says whether it held a better solution.
     fn round(&mut self, member: &mut Member<'a>, selector: &mut Selector, team: &mut Team<'a>) -> Result<bool, Halt> {
         member.follow_best();
@@ -83,10 +90,7 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
             team.turn_spent += team.turn_length;
             return Ok(Turn::Continue);
         }
-        let (mut member, mut selector) = self
-            .started
-            .take()
-            .unwrap_or_else(|| (Member::new(team.problem, team.shared, self.role), Selector::new(team.problem)));
+        let (mut member, mut selector) = self.started.take().map_or_else(|| self.start(team), Ok)?;
         let (before, mut paid) = (member.ticks(), false);
         member.trade_clauses();
         while member.ticks() < before + team.turn_length && !team.stopped() {

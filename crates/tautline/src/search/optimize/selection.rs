@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
+use crate::clock::{Clock, Interrupted};
+use crate::graph::Adjacency;
 use crate::search::{Problem, Solution};
 use crate::{IntVar, Lit};
 
@@ -30,12 +32,12 @@ pub(super) struct Selector {
     candidates: Vec<usize>,
     is_candidate: Vec<bool>,
     /// The variables of each constraint, and the constraints of each variable.
-    scopes: Vec<Vec<u32>>,
-    links: Vec<Vec<u32>>,
+    scopes: Adjacency,
+    links: Adjacency,
 }
 
 impl Selector {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, clock: &mut Clock) -> Result<Self, Interrupted> {
         let (flat, strategy) = (&problem.flat, &problem.strategy);
         let count = flat.domains.var_count();
         let mut named = strategy.neighborhood.clone();
@@ -53,18 +55,24 @@ impl Selector {
                 && !std::mem::replace(&mut is_candidate[var.index()], true)
         });
 
-        let of_clauses = flat.clauses().map(|clause| clause.iter().map(|lit| lit.var() as u32).collect());
-        let of_propagators = flat.propagators().map(|(propagator, guard)| {
-            propagator.scope().into_iter().map(IntVar::index).chain([guard.var()]).map(|var| var as u32).collect()
-        });
-        let mut scopes: Vec<Vec<u32>> = of_clauses.chain(of_propagators).collect();
-        scopes.retain(|scope| scope.len() <= LARGEST_LINK);
-        let mut links = vec![Vec::new(); count];
-        for (index, scope) in scopes.iter_mut().enumerate() {
-            scope.retain(|&var| !flat.domains.is_fixed(flat.domains.var(var as usize)));
-            scope.iter().for_each(|&var| links[var as usize].push(index as u32));
+        let mut scopes = Adjacency::default();
+        let mut add = |scope: &mut dyn ExactSizeIterator<Item = usize>| {
+            clock.spend(4 + scope.len() as u64)?;
+            if scope.len() <= LARGEST_LINK {
+                scopes.push(scope.filter(|&var| !flat.domains.is_fixed(flat.domains.var(var))).map(|var| var as u32));
+            }
+            Ok(())
+        };
+        for clause in flat.clauses() {
+            add(&mut clause.iter().map(|lit| lit.var()))?;
         }
-        Self { candidates: named.into_iter().map(IntVar::index).collect(), is_candidate, scopes, links }
+        for (propagator, guard) in flat.propagators() {
+            let mut scope = propagator.scope();
+            scope.push(flat.domains.var_of(guard));
+            add(&mut scope.into_iter().map(IntVar::index))?;
+        }
+        let links = scopes.transposed(count);
+        Ok(Self { candidates: named.into_iter().map(IntVar::index).collect(), is_candidate, scopes, links })
     }
 
     pub fn len(&self) -> usize {
@@ -119,10 +127,10 @@ impl Selector {
                 continue;
             }
             wanted -= usize::from(self.is_candidate[var]);
-            for &link in &self.links[var] {
+            for &link in self.links.at(var) {
                 if !std::mem::replace(&mut crossed[link as usize], true) {
                     frontier.extend(
-                        self.scopes[link as usize].iter().map(|&var| var as usize).filter(|&var| !reached[var]),
+                        self.scopes.at(link as usize).iter().map(|&var| var as usize).filter(|&var| !reached[var]),
                     );
                 }
             }

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::Shared;
+use crate::clock::Clock;
 use crate::propagate::Halt;
 use crate::search::searcher::{Budget, Role, Searcher, Verdict};
 use crate::search::{Problem, Solution};
@@ -17,10 +18,20 @@ pub(in crate::search) struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
-    pub fn new(problem: &'a Problem, shared: &'a Shared<'a>, role: Role) -> Self {
-        let mut searcher = Searcher::new(problem, role, shared.signal.clone());
-        searcher.engine.clock.limit = shared.work_left();
-        Self { searcher, shared, id: role.seed, clauses_seen: 0, reported: crate::Stats::default() }
+    pub fn new(problem: &'a Problem, shared: &'a Shared<'a>, role: Role) -> Result<Self, Halt> {
+        Self::with_clock(problem, shared, role, shared.clock())
+    }
+
+    pub fn with_clock(
+        problem: &'a Problem,
+        shared: &'a Shared<'a>,
+        role: Role,
+        mut clock: Clock,
+    ) -> Result<Self, Halt> {
+        let searcher = Searcher::new(problem, role, &mut clock).inspect_err(|_| shared.add_work(clock.ticks))?;
+        let mut member = Self { searcher, shared, id: role.seed, clauses_seen: 0, reported: crate::Stats::default() };
+        member.report();
+        Ok(member)
     }
 
     /// Takes the best solution as the one to beat, and says whether it is new.
@@ -43,7 +54,7 @@ impl<'a> Member<'a> {
     /// Searches for at most so many more ticks and conflicts, and within the limits of the whole run.
     pub fn run(&mut self, ticks: u64, conflicts: u64) -> Result<Verdict, Halt> {
         let clock = &mut self.searcher.engine.clock;
-        clock.limit = self.reported.work.saturating_add(self.shared.work_left());
+        clock.set_limit(self.reported.work.saturating_add(self.shared.work_left()));
         let budget = Budget {
             ticks: clock.ticks.saturating_add(ticks),
             conflicts: self.searcher.stats.conflicts.saturating_add(conflicts.min(self.shared.conflicts_left())),

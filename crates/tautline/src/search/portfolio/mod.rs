@@ -82,15 +82,20 @@ pub(crate) fn solve(problem: &Problem, settings: Settings) -> Result<Outcome, Er
         workers.extend(local::default_worker(problem));
     }
 
-    let work = |thread: usize| {
+    let team = |thread: usize| Team::new(problem, &shared, thread, threads, seed);
+    let mut first = team(0);
+    if !problem.hints.is_empty() && !problem.flat.infeasible {
+        first.propose_hints();
+    }
+    let work = |team| {
         let _guard = EndOnPanic(&shared);
-        run_thread(Team::new(problem, &shared, thread, threads, seed), &workers);
+        run_thread(team, &workers);
     };
     thread::scope(|scope| {
         // If the system refuses a thread, the others do the job.
-        let spawn = |thread| thread::Builder::new().spawn_scoped(scope, move || work(thread)).ok();
+        let spawn = |thread| thread::Builder::new().spawn_scoped(scope, move || work(team(thread))).ok();
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        work(0);
+        work(first);
         for other in others {
             other.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
         }

@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::propagate::{Halt, Signal};
+use crate::clock::{Clock, Signal};
+use crate::propagate::Halt;
 use crate::search::{Limits, Objective, Outcome, Progress, Solution, Stats, Status, Stop};
 use crate::{Error, Lit};
 
@@ -62,6 +63,13 @@ impl<'a> Shared<'a> {
     /// A panic in a callback poisons the lock, but leaves the state whole.
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A clock for work that stops with the run.
+    pub fn clock(&self) -> Clock {
+        let mut clock = Clock::new(self.signal.clone());
+        clock.set_limit(self.work_left());
+        clock
     }
 
     pub fn end(&self) {

@@ -9,7 +9,9 @@ use crate::{Domains, IntVar, Lit};
 /// The conflicts allowed for completing a proposal.
 const COMPLETION_CONFLICTS: u64 = 1000;
 /// A worker that sees the search end may still hand in its best, if completing it takes no longer than this.
-const COMPLETION_GRACE: Duration = Duration::from_millis(200);
+const COMPLETION_GRACE: Duration = Duration::from_millis(25);
+/// The work that completing a proposal may take for each variable and constraint, whatever the limit.
+const COMPLETION_TICKS: u64 = 200;
 /// A worker's ticks are added to the total, and the limits are checked, about every 50 µs.
 const TICKS_BETWEEN_CHECKS: u64 = 5000;
 
@@ -117,10 +119,9 @@ impl<'a> Team<'a> {
     /// The first call on a thread builds an engine, which [`propose`](Self::propose) then uses too.
     pub fn root(&mut self) -> Option<&Domains> {
         let shared = self.shared;
-        let completer = self.completer();
-        match completer.searcher.settle_root() {
-            Ok(true) => return Some(&completer.searcher.engine.domains),
-            Ok(false) => shared.prove(),
+        match self.completer().and_then(|completer| Ok((completer.searcher.settle_root()?, completer))) {
+            Ok((true, completer)) => return Some(&completer.searcher.engine.domains),
+            Ok((false, _)) => shared.prove(),
             Err(halt) => shared.halt(halt),
         }
         None
@@ -135,10 +136,12 @@ impl<'a> Team<'a> {
             self.shared.fail(fault.at("a worker's proposal"));
             return None;
         }
-        let completer = self.completer();
-        let before = completer.ticks();
-        let completed = complete(completer, lits);
-        completer.report();
+        let before = self.completer.as_ref().map_or(0, Member::ticks);
+        let completed = self.completer().and_then(|completer| {
+            let completed = complete(completer, lits);
+            completer.report();
+            completed
+        });
         self.turn_spent += self.completer.as_ref().map_or(before, Member::ticks) - before;
         completed.unwrap_or_else(|halt| {
             self.completer = None;
@@ -147,14 +150,31 @@ impl<'a> Team<'a> {
         })
     }
 
-    fn completer(&mut self) -> &mut Member<'a> {
+    /// Proposes the hints, so that a solution among them is the first, before any search can find a worse one.
+    pub(super) fn propose_hints(&mut self) {
+        let mut hinted = vec![false; self.declared().var_count()];
+        let latest =
+            self.problem.hints.iter().rev().filter(|(var, _)| !std::mem::replace(&mut hinted[var.index()], true));
+        self.propose(latest.copied());
+    }
+
+    fn completer(&mut self) -> Result<&mut Member<'a>, Halt> {
+        let (problem, shared) = (self.problem, self.shared);
+        let allowance = shared.limits.work.unwrap_or(u64::MAX).saturating_add(COMPLETION_TICKS * problem.flat.size());
         let role = Role::free(self.seed());
-        let completer = self.completer.get_or_insert_with(|| Member::new(self.problem, self.shared, role));
+        let completer = match &mut self.completer {
+            Some(completer) => completer,
+            none => {
+                let mut clock = shared.clock();
+                clock.grace = COMPLETION_GRACE;
+                clock.set_limit(allowance);
+                none.insert(Member::with_clock(problem, shared, role, clock)?)
+            }
+        };
         let clock = &mut completer.searcher.engine.clock;
-        (clock.grace, clock.limit) =
-            (COMPLETION_GRACE, clock.ticks.saturating_add(self.shared.limits.work.unwrap_or(u64::MAX)));
+        clock.set_limit(clock.ticks.saturating_add(allowance));
         completer.follow_best();
-        completer
+        Ok(completer)
     }
 
     /// States that no solution has an objective better than `bound`. The search ends as optimal once the best solution

@@ -8,7 +8,7 @@ use clarabel::solver::{
 };
 
 use super::rows::Row;
-use crate::propagate::Signal;
+use crate::clock::Signal;
 use crate::{Domains, IntVar};
 
 /// An iteration cannot be interrupted, so these keep one below about a tenth of a second.
@@ -159,7 +159,7 @@ impl Program {
         };
         let mut solver =
             DefaultSolver::new(&CscMatrix::zeros((width, width)), costs, &matrix, &limits, &cones, settings).ok()?;
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| signal.is_raised());
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| signal.is_raised_at(std::time::Instant::now()));
         solver.solve();
 
         let solution = &solver.solution;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::cut::Cut;
 use super::program::Program;
-use crate::propagate::Signal;
+use crate::clock::Signal;
 use crate::{
     Assignment, Change, Conflict, Context, Domains, Explanation, IntVar, Lazy, Lit, Priority, Propagator, Reversible,
     Setup,
