@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_all_different_int(array[int] of var int: x) =
-  tautline_all_different(x);
+predicate fzn_all_different_int(array[int] of var int: xs) =
+  tautline_all_different(xs);
 
-predicate fzn_all_different_int_imp(array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_all_different(x);
+predicate fzn_all_different_int_imp(array[int] of var int: xs, var bool: b) =
+  b <-> tautline_all_different(xs);

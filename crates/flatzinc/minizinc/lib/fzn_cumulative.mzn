@@ -1,8 +1,9 @@
 include "tautline.mzn";
 
-predicate fzn_cumulative(array[int] of var int: s, array[int] of var int: d, array[int] of var int: r, var int: b) =
-  tautline_cumulative(s, d, r, b);
+predicate fzn_cumulative(array[int] of var int: start, array[int] of var int: duration, array[int] of var int: resource,
+                         var int: capacity) =
+  tautline_cumulative(start, duration, resource, capacity);
 
-predicate fzn_cumulative_imp(array[int] of var int: s, array[int] of var int: d, array[int] of var int: r, var int: b,
-                             var bool: holds) =
-  holds <-> tautline_cumulative(s, d, r, b);
+predicate fzn_cumulative_imp(array[int] of var int: start, array[int] of var int: duration,
+                             array[int] of var int: resource, var int: capacity, var bool: b) =
+  b <-> tautline_cumulative(start, duration, resource, capacity);

@@ -1,5 +1,6 @@
 include "tautline.mzn";
 
-predicate fzn_cumulative_opt(array[int] of var opt int: s, array[int] of var int: d, array[int] of var int: r,
-                             var int: b) =
-  tautline_cumulative([deopt(start) | start in s], d, [r[i] * occurs(s[i]) | i in index_set(s)], b);
+predicate fzn_cumulative_opt(array[int] of var opt int: start, array[int] of var int: duration,
+                             array[int] of var int: resource, var int: capacity) =
+  tautline_cumulative([deopt(s) | s in start], duration,
+                      [resource[i] * occurs(start[i]) | i in index_set(start)], capacity);

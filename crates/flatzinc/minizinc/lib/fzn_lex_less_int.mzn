@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_lex_less_int(array[int] of var int: x, array[int] of var int: y) =
-  tautline_lex_less(x, y);
+predicate fzn_lex_less_int(array[int] of var int: xs, array[int] of var int: ys) =
+  tautline_lex_less(xs, ys);
 
-predicate fzn_lex_less_int_imp(array[int] of var int: x, array[int] of var int: y, var bool: holds) =
-  holds <-> tautline_lex_less(x, y);
+predicate fzn_lex_less_int_imp(array[int] of var int: xs, array[int] of var int: ys, var bool: b) =
+  b <-> tautline_lex_less(xs, ys);

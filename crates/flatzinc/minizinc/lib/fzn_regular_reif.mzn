@@ -1,5 +1,5 @@
 include "tautline.mzn";
 
-predicate fzn_regular_reif(array[int] of var int: x, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F,
-                           var bool: holds) =
-  holds <-> tautline_regular(x, [symbol | symbol in 1..S], array1d(d), q0, F);
+predicate fzn_regular_reif(array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F,
+                           var bool: b) =
+  b <-> tautline_regular(xs, [symbol | symbol in 1..S], array1d(d), q0, F);

@@ -1,5 +1,10 @@
 include "tautline.mzn";
 
-predicate fzn_regular_set_reif(array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0,
-                               set of int: F, var bool: holds) =
-  holds <-> tautline_regular(x, [symbol | symbol in S], array1d(d), q0, F);
+predicate fzn_regular_set_reif(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0,
+                               set of int: F, var bool: b) =
+  b <-> tautline_regular(xs, [symbol | symbol in S], array1d(d), q0, F);
+
+% The older name.
+predicate fzn_regular_reif(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0,
+                           set of int: F, var bool: b) =
+  fzn_regular_set_reif(xs, Q, S, d, q0, F, b);

@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_subcircuit(array[int] of var int: x) =
-  tautline_subcircuit(x, tautline_first(index_set(x)));
+predicate fzn_subcircuit(array[int] of var int: xs) =
+  tautline_subcircuit(xs, tautline_first(index_set(xs)));
 
-predicate fzn_subcircuit_imp(array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_subcircuit(x, tautline_first(index_set(x)));
+predicate fzn_subcircuit_imp(array[int] of var int: xs, var bool: b) =
+  b <-> tautline_subcircuit(xs, tautline_first(index_set(xs)));

@@ -1,4 +1,4 @@
 include "tautline.mzn";
 
-predicate fzn_subcircuit_reif(array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_subcircuit(x, tautline_first(index_set(x)));
+predicate fzn_subcircuit_reif(array[int] of var int: xs, var bool: b) =
+  b <-> tautline_subcircuit(xs, tautline_first(index_set(xs)));

@@ -1,11 +1,11 @@
 include "tautline.mzn";
 
-predicate fzn_table_bool(array[int] of var bool: x, array[int, int] of bool: t) =
-  if length(x) = 0 then card(index_set_1of2(t)) > 0
-  else tautline_table([bool2int(b) | b in x], [bool2int(b) | b in t]) endif;
+predicate fzn_table_bool(array[int] of var bool: xs, array[int, int] of bool: tuples) =
+  if length(xs) = 0 then card(index_set_1of2(tuples)) > 0
+  else tautline_table([bool2int(v) | v in xs], [bool2int(v) | v in tuples]) endif;
 
-predicate fzn_table_bool_imp(array[int] of var bool: x, array[int, int] of bool: t, var bool: holds) =
-  holds <-> (
-    if length(x) = 0 then card(index_set_1of2(t)) > 0
-    else tautline_table([bool2int(b) | b in x], [bool2int(b) | b in t]) endif
+predicate fzn_table_bool_imp(array[int] of var bool: xs, array[int, int] of bool: tuples, var bool: b) =
+  b <-> (
+    if length(xs) = 0 then card(index_set_1of2(tuples)) > 0
+    else tautline_table([bool2int(v) | v in xs], [bool2int(v) | v in tuples]) endif
   );

@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_table_bool_reif(array[int] of var bool: x, array[int, int] of bool: t, var bool: holds) =
-  holds <-> (
-    if length(x) = 0 then card(index_set_1of2(t)) > 0
-    else tautline_table([bool2int(b) | b in x], [bool2int(b) | b in t]) endif
+predicate fzn_table_bool_reif(array[int] of var bool: xs, array[int, int] of bool: tuples, var bool: b) =
+  b <-> (
+    if length(xs) = 0 then card(index_set_1of2(tuples)) > 0
+    else tautline_table([bool2int(v) | v in xs], [bool2int(v) | v in tuples]) endif
   );

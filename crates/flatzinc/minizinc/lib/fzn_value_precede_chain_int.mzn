@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_value_precede_chain_int(array[int] of int: chain, array[int] of var int: x) =
-  tautline_value_precedence(x, chain);
+predicate fzn_value_precede_chain_int(array[int] of int: order, array[int] of var int: xs) =
+  tautline_value_precedence(xs, order);
 
-predicate fzn_value_precede_chain_int_imp(array[int] of int: chain, array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_value_precedence(x, chain);
+predicate fzn_value_precede_chain_int_imp(array[int] of int: order, array[int] of var int: xs, var bool: b) =
+  b <-> tautline_value_precedence(xs, order);

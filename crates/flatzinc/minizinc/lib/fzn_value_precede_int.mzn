@@ -1,7 +1,7 @@
 include "tautline.mzn";
 
-predicate fzn_value_precede_int(int: s, int: t, array[int] of var int: x) =
-  tautline_value_precedence(x, [s, t]);
+predicate fzn_value_precede_int(int: before, int: after, array[int] of var int: xs) =
+  tautline_value_precedence(xs, [before, after]);
 
-predicate fzn_value_precede_int_imp(int: s, int: t, array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_value_precedence(x, [s, t]);
+predicate fzn_value_precede_int_imp(int: before, int: after, array[int] of var int: xs, var bool: b) =
+  b <-> tautline_value_precedence(xs, [before, after]);

@@ -1,4 +1,4 @@
 include "tautline.mzn";
 
-predicate fzn_value_precede_int_reif(int: s, int: t, array[int] of var int: x, var bool: holds) =
-  holds <-> tautline_value_precedence(x, [s, t]);
+predicate fzn_value_precede_int_reif(int: before, int: after, array[int] of var int: xs, var bool: b) =
+  b <-> tautline_value_precedence(xs, [before, after]);
