@@ -11,4 +11,7 @@ pub enum Error {
     /// The solutions could not be written.
     #[error("cannot write the solutions: {0}")]
     Output(#[from] std::io::Error),
+    /// The time ran out, or the cancel handle was used, before the model was read or translated.
+    #[error("a limit was reached before the search began")]
+    Stopped,
 }

@@ -16,16 +16,19 @@
 //! ```
 //!
 //! [`compile`] gives the [`Model`](tautline::Model) instead, to add to it or to read solutions as numbers.
+//!
+//! The default feature `cli` builds the program. Turn it off to embed the library without the program's dependencies.
 
 mod compile;
 mod error;
 mod options;
+mod poll;
 mod protocol;
 mod set;
 mod syntax;
 mod translate;
 
-pub use compile::{Compiled, compile, solve};
+pub use compile::{Compiled, compile, compile_within, solve};
 pub use error::Error;
 pub use options::Options;
 pub use syntax::{Instance, MAX_DEPTH, MAX_ELEMENTS, MAX_VARIABLES};

@@ -15,6 +15,11 @@ pub(crate) enum Ending {
     Complete,
     Unsatisfiable,
     Unknown,
+    Unbounded,
+    /// A better solution may need values outside the engine's range.
+    BestInRange,
+    /// Any solution needs values outside the engine's range.
+    NoneInRange,
 }
 
 pub(crate) struct Summary {
@@ -61,6 +66,11 @@ impl<'a, W: Write> Printer<'a, W> {
             Ending::Complete => self.end_block("=========="),
             Ending::Unsatisfiable => self.end_block("=====UNSATISFIABLE====="),
             Ending::Unknown => self.end_block("=====UNKNOWN====="),
+            Ending::Unbounded => self.end_block("=====UNBOUNDED====="),
+            Ending::BestInRange => {
+                self.end_block("% Nothing is better within -2^60..2^60. For a proof, bound each `var int`.")
+            }
+            Ending::NoneInRange => self.end_block("% There is no solution within -2^60..2^60.\n=====UNKNOWN====="),
         }
     }
 

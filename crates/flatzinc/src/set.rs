@@ -23,6 +23,18 @@ impl IntSet {
         Self(ranges)
     }
 
+    /// The values in any of the ranges, which may be empty or overlap.
+    pub fn union(mut ranges: Vec<(i64, i64)>) -> Self {
+        ranges.retain(|range| range.0 <= range.1);
+        ranges.sort_unstable();
+        ranges.dedup_by(|range, kept| {
+            let touches = range.0 <= kept.1.saturating_add(1);
+            kept.1 = if touches { kept.1.max(range.1) } else { kept.1 };
+            touches
+        });
+        Self(ranges)
+    }
+
     pub fn ranges(&self) -> &[(i64, i64)] {
         &self.0
     }

@@ -2,6 +2,8 @@
 
 use tautline_io::{Error, ErrorKind, Result, quoted};
 
+use crate::poll::Poll;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {
     Word(&'a str),
@@ -21,6 +23,7 @@ pub(super) enum Token<'a> {
 /// Holds one token at a time.
 pub(super) struct Lexer<'a> {
     text: &'a str,
+    poll: &'a Poll,
     pub token: Token<'a>,
     /// The offset of the token.
     pub start: usize,
@@ -30,9 +33,8 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Result<Self> {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let mut lexer = Self { text, token: Token::End, start: 0, end: 0, line: 1 };
+    pub fn new(text: &'a str, poll: &'a Poll) -> Result<Self> {
+        let mut lexer = Self { text, poll, token: Token::End, start: 0, end: 0, line: 1 };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -86,10 +88,12 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn locate(&self, error: Error, offset: usize) -> Error {
-        error.at_offset(self.text, offset)
+        // Counting the lines of a large file would delay a stop, whose place nobody sees.
+        if self.poll.is_stopped() { error } else { error.at_offset(self.text, offset) }
     }
 
     pub fn advance(&mut self) -> Result<()> {
+        self.poll.step(self.end - self.start)?;
         self.skip_blanks()?;
         self.start = self.end;
         self.token = match (self.byte(0), self.byte(1)) {
@@ -142,6 +146,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn skip_blanks(&mut self) -> Result<()> {
         loop {
+            let before = self.end;
             match self.byte(0) {
                 b'\n' => (self.end, self.line) = (self.end + 1, self.line + 1),
                 b' ' | b'\t' | b'\r' => self.end += 1,
@@ -155,6 +160,7 @@ impl<'a> Lexer<'a> {
                 }
                 _ => return Ok(()),
             }
+            self.poll.step(self.end - before)?;
         }
     }
 

@@ -2,51 +2,26 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashMapExt};
-use tautline::{MAX_VALUE, MIN_VALUE, Strength};
-use tautline_io::{ErrorKind, Result, check_limit, did_you_mean, quoted};
+use tautline::Strength;
+use tautline_io::{ErrorKind, Result, quoted};
 
+use super::builder::{Builder, FLOAT_VARIABLE, NOT_OUTPUT, SET_VARIABLE, strength};
 use super::lexer::{Lexer, Token};
-use super::{Annotation, Call, Goal, Instance, MAX_DEPTH, MAX_ELEMENTS, MAX_VARIABLES, Output, Value, Variable};
+use super::{Annotation, Goal, Instance, MAX_DEPTH, Output, Value, Variable};
+use crate::poll::Poll;
 use crate::set::IntSet;
 
-const FLOAT_VARIABLE: &str = "float variables are not supported: Tautline solves integer and Boolean models";
-const SET_VARIABLE: &str = "set variables must be decomposed: flatten the model with `minizinc --solver tautline`";
-
-pub(super) fn parse(text: &str) -> Result<Instance> {
-    let zero = Variable { domain: Some(Arc::new(IntSet::range(0, 0))), boolean: false, introduced: true };
-    let instance = Instance {
-        file: None,
-        variables: vec![zero],
-        constraints: Vec::new(),
-        predicates: Vec::new(),
-        outputs: Vec::new(),
-        goal: Goal::Satisfy,
-        search: Vec::new(),
-        solve_line: 0,
-    };
-    let parser = Parser {
-        lexer: Lexer::new(text)?,
-        instance,
-        names: HashMap::new(),
-        predicates: HashMap::new(),
-        booleans: Arc::new(IntSet::range(0, 1)),
-        pending: Vec::new(),
-        elements: 0,
-    };
-    parser.model()
+pub(super) fn parse(text: &str, poll: &Poll) -> Result<Instance> {
+    let mut parser = Parser { lexer: Lexer::new(text, poll)?, builder: Builder::new(poll), pending: Vec::new() };
+    let read = parser.model();
+    parser.builder.finish(read)
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
-    instance: Instance,
-    names: HashMap<&'a str, Value>,
-    predicates: HashMap<&'a str, usize>,
-    booleans: Arc<IntSet>,
+    builder: Builder<'a>,
     /// The elements of the lists that are still open.
     pending: Vec<Value>,
-    /// Counts towards [`MAX_ELEMENTS`].
-    elements: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,8 +48,8 @@ struct Notes {
     strength: Strength,
 }
 
-impl<'a> Parser<'a> {
-    fn model(mut self) -> Result<Instance> {
+impl Parser<'_> {
+    fn model(&mut self) -> Result<()> {
         loop {
             let last = self.lexer.token == Token::Word("solve");
             match self.lexer.token {
@@ -86,7 +61,7 @@ impl<'a> Parser<'a> {
             }
             self.lexer.expect(Token::Mark(b';'))?;
             if last {
-                return self.lexer.expect(Token::End).map(|()| self.instance);
+                return self.lexer.expect(Token::End);
             }
         }
     }
@@ -108,24 +83,16 @@ impl<'a> Parser<'a> {
         self.lexer.expect(Token::Mark(b'('))?;
         let args = self.list(b')', |parser| parser.expression())?;
         let strength = self.notes()?.strength;
-        self.add_call(name, args, strength, line);
+        self.builder.add_call(name, args, strength, line);
         Ok(())
     }
 
-    fn add_call(&mut self, name: &'a str, args: Vec<Value>, strength: Strength, line: usize) {
-        let predicate = *self.predicates.entry(name).or_insert_with(|| {
-            self.instance.predicates.push(name.to_owned());
-            self.instance.predicates.len() - 1
-        });
-        self.instance.constraints.push(Call { predicate, args, strength, line });
-    }
-
     fn solve(&mut self) -> Result<()> {
-        self.instance.solve_line = self.lexer.line;
+        self.builder.instance.solve_line = self.lexer.line;
         self.lexer.advance()?;
         while self.lexer.eat(Token::Annotate)? {
             let annotation = self.annotation(0)?;
-            self.instance.search.push(annotation);
+            self.builder.instance.search.push(annotation);
         }
         let goal = match self.lexer.token {
             Token::Word("satisfy") => return self.lexer.advance(),
@@ -135,11 +102,8 @@ impl<'a> Parser<'a> {
         };
         self.lexer.advance()?;
         let start = self.lexer.start;
-        match self.basic()? {
-            objective @ (Value::Var(_) | Value::Int(_) | Value::Bool(_)) => self.instance.goal = goal(objective),
-            _ => return Err(self.lexer.error(ErrorKind::Unsupported, "the objective must be an integer", start)),
-        }
-        Ok(())
+        let objective = self.basic()?;
+        self.builder.set_objective(goal, objective).map_err(|error| self.lexer.locate(error, start))
     }
 
     fn declaration(&mut self) -> Result<()> {
@@ -157,10 +121,7 @@ impl<'a> Parser<'a> {
         if notes.output {
             self.add_output(name, &value, &kind, notes.dimensions, start)?;
         }
-        if matches!(name, "true" | "false") || self.names.insert(name, value).is_some() {
-            return Err(self.lexer.error(ErrorKind::Duplicate, format!("{} is already defined", quoted(name)), start));
-        }
-        Ok(())
+        self.builder.define(name.into(), value).map_err(|error| self.lexer.locate(error, start))
     }
 
     fn array_length(&mut self) -> Result<usize> {
@@ -204,27 +165,11 @@ impl<'a> Parser<'a> {
     }
 
     fn new_variables(&mut self, len: Option<usize>, kind: &Type, introduced: bool) -> Result<Value> {
-        let first = self.instance.variables.len();
-        let count = len.unwrap_or(1);
-        check_limit("variables", count.saturating_add(first - 1), MAX_VARIABLES)?;
-        let boolean = kind.base == Base::Bool;
-        let domain = if boolean { Some(self.booleans.clone()) } else { kind.domain.clone() };
-        if let Some(domain) = &domain {
-            let (low, high) = domain.bounds();
-            if (low < MIN_VALUE && low != i64::MIN)
-                || (high > MAX_VALUE && high != i64::MAX)
-                || low.max(!high) > MAX_VALUE
-            {
-                let cause = "this domain leaves the supported range, -2^60 to 2^60";
-                return Err(tautline_io::Error::new(ErrorKind::TooLarge, cause));
-            }
-            self.count_elements(count.saturating_mul(domain.ranges().len()))?;
-        }
-        self.instance.variables.resize(first + count, Variable { domain, boolean, introduced });
-        Ok(if len.is_some() {
-            Value::Array((first..first + count).map(Value::Var).collect())
-        } else {
-            Value::Var(first)
+        let variable = Variable { domain: kind.domain.clone(), boolean: kind.base == Base::Bool, introduced };
+        let first = self.builder.new_variables(len.unwrap_or(1), variable)?;
+        Ok(match len {
+            Some(len) => Value::Array(self.builder.poll.collect((first..first + len).map(Value::Var))?.into()),
+            None => Value::Var(first),
         })
     }
 
@@ -238,12 +183,15 @@ impl<'a> Parser<'a> {
             let cause = format!("expected {}, found {}", describe(len), describe(found));
             return Err(self.lexer.error(ErrorKind::Invalid, cause, start));
         }
+        self.builder.poll.step(value.elements().len())?;
         for element in value.elements() {
             let fits = match element {
                 Value::Bool(_) => kind.base == Base::Bool,
                 Value::Int(_) => matches!(kind.base, Base::Int | Base::Float),
                 Value::Float(_) => kind.base == Base::Float,
-                Value::Var(var) => kind.variable && (kind.base == Base::Int || self.instance.variables[*var].boolean),
+                Value::Var(var) => {
+                    kind.variable && (kind.base == Base::Int || self.builder.instance.variables[*var].boolean)
+                }
                 Value::Set(_) | Value::Other => kind.base == Base::Set,
                 Value::Array(_) | Value::Annotation(_) => false,
             };
@@ -251,8 +199,9 @@ impl<'a> Parser<'a> {
                 return Err(self.lexer.error(ErrorKind::Invalid, "this value does not have the declared type", start));
             }
             if let Some(domain) = &kind.domain {
-                self.count_elements(domain.ranges().len())?;
-                self.add_call("set_in", vec![element.clone(), Value::Set(domain.clone())], Strength::Auto, line);
+                self.builder
+                    .confine(element, domain, line)
+                    .map_err(|error| self.lexer.locate(error, self.lexer.start))?;
             }
         }
         Ok(value)
@@ -273,10 +222,10 @@ impl<'a> Parser<'a> {
             return Err(self.lexer.error(ErrorKind::Invalid, cause, start));
         }
         if size > 0 && !matches!(kind.base, Base::Bool | Base::Int) {
-            return Err(self.lexer.error(ErrorKind::Unsupported, "only integers and Booleans can be output", start));
+            return Err(self.lexer.error(ErrorKind::Unsupported, NOT_OUTPUT, start));
         }
         let boolean = kind.base == Base::Bool;
-        self.instance.outputs.push(Output { name: name.to_owned(), value: value.clone(), boolean, dimensions });
+        self.builder.instance.outputs.push(Output { name: name.to_owned(), value: value.clone(), boolean, dimensions });
         Ok(())
     }
 
@@ -290,12 +239,10 @@ impl<'a> Parser<'a> {
                 "output_var" => notes.output = true,
                 "output_array" => (notes.output, notes.dimensions) = (true, self.dimensions()?),
                 "var_is_introduced" => notes.introduced = true,
-                "domain" | "domain_propagation" => notes.strength = Strength::Domain,
-                "bounds" | "boundsZ" | "boundsR" | "boundsD" | "bounds_propagation" => {
-                    notes.strength = Strength::Bounds
-                }
-                "value_propagation" => notes.strength = Strength::Value,
-                _ => self.skip_arguments()?,
+                name => match strength(name) {
+                    Some(strength) => notes.strength = strength,
+                    None => self.skip_arguments()?,
+                },
             }
         }
         Ok(notes)
@@ -345,7 +292,7 @@ impl<'a> Parser<'a> {
         let inner = |parser: &mut Self| parser.annotation(depth + 1);
         match self.lexer.token {
             Token::Mark(b'[') => self.lexer.advance().and_then(|()| self.list(b']', inner)).map(Value::Array),
-            Token::Word(name) if !matches!(name, "true" | "false") && !self.names.contains_key(name) => {
+            Token::Word(name) if !matches!(name, "true" | "false") && !self.builder.is_defined(name) => {
                 self.lexer.advance()?;
                 let args = if self.lexer.eat(Token::Mark(b'('))? { self.list(b')', inner)? } else { Vec::new() };
                 Ok(Value::Annotation(Arc::new(Annotation { name: name.to_owned(), args })))
@@ -375,7 +322,8 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        self.count_elements(self.pending.len() - first)?;
+        let counted = self.builder.count_elements(self.pending.len() - first);
+        counted.map_err(|error| self.lexer.locate(error, self.lexer.start))?;
         self.lexer.expect(Token::Mark(close))?;
         Ok(self.pending.drain(first..).collect())
     }
@@ -417,12 +365,7 @@ impl<'a> Parser<'a> {
 
     /// A declared name, perhaps with an index as older compilers wrote them.
     fn named(&mut self, name: &str, start: usize) -> Result<Value> {
-        let Some(mut value) = self.names.get(name).cloned() else {
-            let mut known: Vec<&str> = self.names.keys().copied().collect();
-            known.sort_unstable();
-            let cause = format!("{} is not declared{}", quoted(name), did_you_mean(name, known));
-            return Err(self.lexer.error(ErrorKind::Unknown, cause, start));
-        };
+        let mut value = self.builder.find(name).map_err(|error| self.lexer.locate(error, start))?;
         if self.lexer.eat(Token::Mark(b'['))? {
             let index = self.lexer.int()?;
             self.lexer.expect(Token::Mark(b']'))?;
@@ -434,17 +377,7 @@ impl<'a> Parser<'a> {
                 || self.lexer.error(ErrorKind::Invalid, format!("{} has no element {index}", quoted(name)), start);
             value = element.ok_or_else(missing)?;
         }
-        match &value {
-            Value::Array(elements) => self.count_elements(elements.len())?,
-            Value::Set(set) => self.count_elements(set.ranges().len())?,
-            _ => {}
-        }
+        self.builder.count_use(&value).map_err(|error| self.lexer.locate(error, self.lexer.start))?;
         Ok(value)
-    }
-
-    fn count_elements(&mut self, count: usize) -> Result<()> {
-        self.elements = self.elements.saturating_add(count);
-        check_limit("array elements", self.elements, MAX_ELEMENTS)
-            .map_err(|error| self.lexer.locate(error, self.lexer.start))
     }
 }

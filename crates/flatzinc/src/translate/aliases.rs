@@ -1,8 +1,10 @@
 //! Finds the variables that are views `scale · root + offset` of another, so that they need no constraint.
 
 use tautline::{MAX_VALUE, MIN_VALUE};
+use tautline_io::Result;
 
 use super::item::{Body, Item, Linear, Link, Relation, Test};
+use crate::poll::Poll;
 use crate::syntax::{Instance, Var, ZERO};
 
 /// The largest `|scale| + |offset|` of a view. It keeps the arithmetic on views far from overflow.
@@ -35,21 +37,22 @@ pub(super) struct Aliases {
 
 impl Aliases {
     /// Absorbs the items that only define views, and restates all others in terms of roots.
-    pub fn simplify(instance: &Instance, items: &mut [Item]) -> Self {
+    pub fn simplify(instance: &Instance, items: &mut [Item], poll: &Poll) -> Result<Self> {
         let classes = instance.variables.iter().map(|variable| {
             let (low, high) = variable.domain.as_ref().map_or((MIN_VALUE, MAX_VALUE), |domain| domain.bounds());
             Class { low: low.max(MIN_VALUE), high: high.min(MAX_VALUE), scale: 1, offset: 0, size: 1 }
         });
-        let parents = (0..instance.variables.len()).map(|root| View { root, scale: 1, offset: 0 }).collect();
-        let mut aliases = Self { parents, classes: classes.collect(), path: Vec::new() };
+        let parents = poll.collect((0..instance.variables.len()).map(|root| View { root, scale: 1, offset: 0 }))?;
+        let mut aliases = Self { parents, classes: poll.collect(classes)?, path: Vec::new() };
         for item in &mut *items {
+            poll.step(item.size)?;
             if aliases.absorb(item) {
                 (item.body, item.condition) = (Body::Absorbed, Test::TRUE);
             }
         }
-        (0..aliases.parents.len()).for_each(|var| _ = aliases.find(var));
-        items.iter_mut().for_each(|item| aliases.restate(item));
-        aliases
+        poll.each(0..aliases.parents.len(), |var| _ = aliases.find(var))?;
+        items.iter_mut().try_for_each(|item| poll.step(item.size).map(|()| aliases.restate(item)))?;
+        Ok(aliases)
     }
 
     /// How `var` follows from its root.

@@ -9,7 +9,7 @@ use crate::set::IntSet;
 use crate::syntax::{Call, Instance, Value, Var};
 
 /// An integer argument.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operand {
     Var(Var),
     Constant(i64),
@@ -43,6 +43,12 @@ pub(super) struct Arguments<'a> {
 impl<'a> Arguments<'a> {
     pub fn name(self) -> &'a str {
         &self.instance.predicates[self.call.predicate]
+    }
+
+    /// The name without `_reif` or `_imp`.
+    pub fn base_name(self) -> &'a str {
+        let name = self.name();
+        name.strip_suffix("_reif").or_else(|| name.strip_suffix("_imp")).unwrap_or(name)
     }
 
     pub fn int(self, place: usize) -> Result<i64> {

@@ -1,12 +1,16 @@
 //! Finds the Booleans that only stand for a test such as `x ≤ 3`, so that they need no variable.
 
+use tautline_io::Result;
+
 use super::aliases::Aliases;
 use super::item::{Body, Item, Link, Test};
+use crate::poll::Poll;
 
 /// For each root that is a switch, perhaps the test that says when it has its upper value. Absorbs the items that said so.
-pub(super) fn find(aliases: &Aliases, items: &mut [Item]) -> Vec<Option<Test>> {
-    let mut definitions = vec![None; aliases.len()];
+pub(super) fn find(aliases: &Aliases, items: &mut [Item], poll: &Poll) -> Result<Vec<Option<Test>>> {
+    let mut definitions = poll.collect((0..aliases.len()).map(|_| None))?;
     for item in items.iter_mut().filter(|item| item.link == Link::Equivalent) {
+        poll.step(1)?;
         let (Body::Test(test), switch) = (&item.body, item.condition.var) else { continue };
         let Some(rises) = aliases.direction(item.condition) else { continue };
         if definitions[switch].is_none() && !aliases.is_switch(test.var) {
@@ -14,5 +18,5 @@ pub(super) fn find(aliases: &Aliases, items: &mut [Item]) -> Vec<Option<Test>> {
             item.body = Body::Absorbed;
         }
     }
-    definitions
+    Ok(definitions)
 }

@@ -115,6 +115,7 @@ impl Linear {
     }
 }
 
+#[derive(Clone)]
 pub(super) enum Body {
     /// Says nothing any more: the variables' views have taken it over.
     Absorbed,
@@ -143,6 +144,7 @@ impl Link {
 }
 
 /// A constraint. That of a plain one has the condition [`Test::TRUE`].
+#[derive(Clone)]
 pub(super) struct Item<'a> {
     pub body: Body,
     pub condition: Test,
@@ -150,4 +152,6 @@ pub(super) struct Item<'a> {
     pub call: &'a Call,
     /// How many of the call's arguments make the body.
     pub arity: usize,
+    /// The steps of work in one look at it.
+    pub size: usize,
 }

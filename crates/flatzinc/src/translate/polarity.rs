@@ -3,34 +3,42 @@
 //! Of `b ↔ c` only `b → c` is needed if nobody sees `b` and no other constraint can suffer from its being true: any
 //! solution of the half becomes one of the whole by raising `b`. Dropping the other half frees what `c` is made of in turn.
 
+use tautline_io::Result;
+
 use super::aliases::Aliases;
 use super::item::{Body, Item, Link, Relation, Test};
+use crate::poll::Poll;
 use crate::syntax::{Goal, Instance, Var};
 
 /// Each pass sees through at least one more level of connectives.
 const MAX_PASSES: usize = 12;
 
 /// Drops the halves of reified constraints that no solution depends on.
-pub(super) fn halve(instance: &Instance, aliases: &Aliases, items: &mut [Item]) {
+pub(super) fn halve(instance: &Instance, aliases: &Aliases, items: &mut [Item], poll: &Poll) -> Result<()> {
     let mut objections = Objections { aliases, counts: vec![[0; 2]; aliases.len()] };
-    items.iter().for_each(|item| objections.count(item, 1));
-    objections.pin_visible(instance);
+    items.iter().try_for_each(|item| poll.step(item.size).map(|()| objections.count(item, 1)))?;
+    objections.pin_visible(instance, poll)?;
 
-    let reified: Vec<usize> = (0..items.len()).rev().filter(|&index| items[index].link == Link::Equivalent).collect();
+    let reified = poll.collect((0..items.len()).rev().filter(|&index| items[index].link == Link::Equivalent))?;
     let mut whole = reified.clone();
     for _ in 0..MAX_PASSES {
         let before = whole.len();
-        whole.retain(|&index| !objections.try_halving(&mut items[index]));
+        for index in std::mem::take(&mut whole) {
+            poll.step(items[index].size)?;
+            if !objections.try_halving(&mut items[index]) {
+                whole.push(index);
+            }
+        }
         if whole.len() == before {
             break;
         }
     }
     // A dropped half may always come back. A test with both becomes a literal, which costs nothing.
-    for index in reified {
+    poll.each(reified, |index| {
         if matches!(items[index].body, Body::Test(_)) {
             items[index].link = Link::Equivalent;
         }
-    }
+    })
 }
 
 struct Objections<'a> {
@@ -40,19 +48,16 @@ struct Objections<'a> {
 }
 
 impl Objections<'_> {
-    fn pin_visible(&mut self, instance: &Instance) {
+    fn pin_visible(&mut self, instance: &Instance, poll: &Poll) -> Result<()> {
         let mut pin = |var| self.pin(var, 1);
-        instance
-            .variables
-            .iter()
-            .enumerate()
-            .filter(|(_, variable)| !variable.introduced)
-            .for_each(|(var, _)| pin(var));
-        let outputs = instance.outputs.iter().map(|output| &output.value);
-        outputs.chain(&instance.search).for_each(|value| value.for_each_var(&mut pin));
+        let own = instance.variables.iter().enumerate().filter(|(_, variable)| !variable.introduced);
+        poll.each(own, |(var, _)| pin(var))?;
+        let outputs = instance.outputs.iter().flat_map(|output| output.value.elements());
+        poll.each(outputs.chain(&instance.search), |value| value.for_each_var(&mut pin))?;
         if let Goal::Minimize(objective) | Goal::Maximize(objective) = &instance.goal {
             objective.for_each_var(&mut pin);
         }
+        Ok(())
     }
 
     fn try_halving(&mut self, item: &mut Item) -> bool {

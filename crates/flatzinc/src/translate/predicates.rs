@@ -7,6 +7,7 @@ use super::globals::{Build, GLOBALS};
 use super::item::Relation::{self, Above, AtMost, Equal, NotEqual};
 use super::item::{Body, Item, Linear, Link, Test};
 use super::out_of_range;
+use crate::poll::Poll;
 use crate::syntax::Instance;
 
 type Normalize = fn(Arguments) -> Result<Body>;
@@ -67,14 +68,18 @@ struct Predicate {
 }
 
 /// One item for each constraint.
-pub(super) fn items(instance: &Instance) -> Result<Vec<Item<'_>>> {
-    let predicates: Vec<Option<Predicate>> = instance.predicates.iter().map(|name| find(name)).collect();
-    let items = instance.constraints.iter().map(|call| {
+pub(super) fn items<'a>(instance: &'a Instance, poll: &Poll) -> Result<Vec<Item<'a>>> {
+    let predicates: Vec<Option<Predicate>> = poll.collect(instance.predicates.iter().map(|name| find(name)))?;
+    let mut items = Vec::with_capacity(instance.constraints.len());
+    for (index, call) in instance.constraints.iter().enumerate() {
         let args = Arguments { instance, call };
         let predicate = predicates[call.predicate].ok_or_else(|| unknown(args.name()));
-        predicate.and_then(|predicate| predicate.apply(args)).map_err(|error| error.at_line(call.line))
-    });
-    items.collect()
+        let item = predicate.and_then(|predicate| predicate.apply(args));
+        let item = item.map_err(|error| instance.at_constraint(index, error))?;
+        poll.step(item.size)?;
+        items.push(item);
+    }
+    Ok(items)
 }
 
 fn all() -> impl Iterator<Item = (&'static str, usize, Meaning)> {
@@ -118,7 +123,7 @@ impl Predicate {
         let condition = if conditional { args.test(self.arity)? } else { Test::TRUE };
         let reified = conditional && self.form != Form::HalfReified && condition != Test::TRUE;
         let link = if reified { Link::Equivalent } else { Link::Implies };
-        Ok(Item { body, condition, link, call: args.call, arity: self.arity })
+        Ok(Item { body, condition, link, call: args.call, arity: self.arity, size: args.call.size() })
     }
 }
 

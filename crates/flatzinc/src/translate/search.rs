@@ -6,11 +6,13 @@ use tautline_io::quoted;
 
 use super::arguments::{Operand, constant};
 use super::variables::Target;
+use crate::poll::Poll;
 use crate::syntax::{Annotation, Value};
 
 /// Sets the model's strategy from annotations.
 pub(super) struct Search<'a> {
     pub target: &'a mut Target,
+    pub poll: &'a Poll,
     /// The annotations' branching takes turns with the engine's, which also chooses restarts and neighbourhoods.
     pub free: bool,
     /// The variables to branch on or to relax.
@@ -19,9 +21,11 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The specification lets a solver ignore what it does not understand, so that is only a warning.
+    /// The specification lets a solver ignore what it does not understand, so that is only a warning. A stop
+    /// leaves the rest out, and shows in the poll.
     pub fn follow(&mut self, value: &Value) {
         if let Value::Annotation(annotation) = value
+            && self.poll.step(1).is_ok()
             && self.apply(annotation).is_none()
         {
             self.ignore(&annotation.name);
@@ -78,7 +82,9 @@ impl Search<'_> {
     }
 
     fn vars(&mut self, array: &Value) -> Option<Vec<IntVar>> {
-        array.elements().iter().map(|value| Some(self.target.operand(Operand::of(value)?))).collect()
+        let mut var =
+            |value| self.poll.step(1).ok().and(Operand::of(value)).map(|operand| self.target.operand(operand));
+        array.elements().iter().map(&mut var).collect()
     }
 
     fn choice<T: Default>(&mut self, value: &Value, find: fn(&str) -> Option<T>) -> T {

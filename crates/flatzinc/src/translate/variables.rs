@@ -1,11 +1,13 @@
 //! Makes the engine's variables, and gives each FlatZinc variable its view or literal.
 
 use tautline::{IntVar, Lit, Model};
+use tautline_io::Result;
 
 use super::aliases::{Aliases, View};
 use super::arguments::Operand;
 use super::item::Test;
 use super::sets::keep_in;
+use crate::poll::Poll;
 use crate::syntax::{Instance, Var};
 
 #[derive(Clone, Copy)]
@@ -24,32 +26,36 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub fn new(instance: &Instance, aliases: Aliases, definitions: &[Option<Test>]) -> Self {
+    pub fn new(instance: &Instance, aliases: Aliases, definitions: &[Option<Test>], poll: &Poll) -> Result<Self> {
         let count = instance.variables.len();
-        let mut target = Self { model: Model::new(), aliases, bindings: vec![Binding::Int(0.into()); count] };
+        let bindings = poll.collect((0..count).map(|_| Binding::Int(0.into())))?;
+        let mut target = Self { model: Model::new(), aliases, bindings };
 
         // When nothing else guides it, the engine decides variables in the order they were made: the modeller's go first.
-        let mut order: Vec<Var> = (1..count).collect();
-        order.sort_by_key(|&var| instance.variables[var].introduced);
+        let those = |introduced| (1..count).filter(move |&var| instance.variables[var].introduced == introduced);
         let mut made = vec![false; count];
-        for var in order {
+        let size = |var: Var| 1 + instance.variables[var].domain.as_ref().map_or(0, |domain| domain.ranges().len());
+        for var in those(false).chain(those(true)) {
             let root = target.aliases.view(var).root;
+            poll.step(size(root))?;
             if definitions[root].is_none() && !std::mem::replace(&mut made[root], true) {
                 target.bindings[root] = Binding::Int(target.new_root(instance, root));
             }
         }
         for (root, test) in definitions.iter().enumerate() {
+            poll.step(1)?;
             if let Some(test) = test {
                 target.bindings[root] = Binding::Defined(target.lit(*test));
             }
         }
         for (var, variable) in instance.variables.iter().enumerate() {
+            poll.step(size(var))?;
             if let Some(domain) = variable.domain.as_ref().filter(|domain| domain.ranges().len() > 1) {
                 let view = target.int(var);
                 keep_in(&mut target.model, view, domain, Lit::TRUE);
             }
         }
-        target
+        Ok(target)
     }
 
     fn new_root(&mut self, instance: &Instance, root: Var) -> IntVar {

@@ -1,12 +1,10 @@
 //! The program `fzn-tautline`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Output};
 
-fn scratch(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
-}
+use crate::scratch;
 
 fn run(name: &str, bytes: impl AsRef<[u8]>, flags: &[&str]) -> Output {
     fs::write(scratch(name), bytes).unwrap();
@@ -37,6 +35,13 @@ fn the_standard_flags_are_taken() {
             "{flags:?}"
         );
     }
+}
+
+#[test]
+fn no_number_of_threads_means_one_for_each_core() {
+    let output = run("cores.fzn", "var 1..5: x :: output_var; solve maximize x;", &["-p", "0", "-v"]);
+    assert_eq!(text(&output.stdout), "x = 5;\n----------\n==========\n");
+    assert!(text(&output.stderr).contains(&format!("threads: {}\n", std::thread::available_parallelism().unwrap())));
 }
 
 #[test]

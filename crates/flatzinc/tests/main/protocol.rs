@@ -81,7 +81,7 @@ fn a_limit_leaves_the_end_open_or_unknown() {
 #[test]
 fn the_end_of_the_range_is_not_an_optimum() {
     let output = printed("var int: x :: output_var; solve minimize x;", &Options::new());
-    assert_eq!(output, format!("x = {};\n----------\n", tautline::MIN_VALUE));
+    assert_eq!(output, format!("x = {};\n----------\n=====UNBOUNDED=====\n", tautline::MIN_VALUE));
 }
 
 #[test]

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
-use tautline_flatzinc::Options;
+use tautline::Limits;
+use tautline_flatzinc::{Instance, Options, solve};
 
 use crate::meanings::{CONNECTIVES, PREDICATES, Predicate, SIMPLIFIED};
 use crate::{all, printed};
@@ -156,6 +157,36 @@ fn all_solutions_match_brute_force() {
         found.sort();
         assert_eq!(found, Vec::from_iter(expected), "{}", case.text);
     }
+}
+
+/// With these small numbers a true optimum is small too, and an unbounded objective passes any value.
+#[test]
+fn claims_about_unbounded_variables_hold() {
+    let run = |text: String| {
+        let mut out = Vec::new();
+        let options = Options::new().free_search(true).statistics(true);
+        let solved =
+            solve(&Instance::from_flatzinc(&text).unwrap(), &options, Limits::none().with_work(100_000), &mut out);
+        solved.map_or(String::new(), |_| String::from_utf8(out).unwrap())
+    };
+    let (mut optimal, mut unbounded) = (0, 0);
+    for seed in 0..3000 {
+        let case = Case::new(2_000_000 + seed);
+        let rest: String = case.text.lines().skip(INTEGERS).collect();
+        let model = (0..INTEGERS).map(|var| format!("var int: v{var};")).collect::<String>() + &rest;
+        let (goal, sign) = if seed % 2 == 0 { ("maximize", -1) } else { ("minimize", 1) };
+        let output = run(format!("{model} solve {goal} v0;"));
+        if output.contains("\n==========") {
+            let objective = output.split_once("objective=").unwrap().1.lines().next().unwrap();
+            assert!(objective.parse::<i64>().unwrap().abs() < 1 << 20, "{model} {goal}\n{output}");
+            optimal += 1;
+        } else if output.contains("UNBOUNDED") {
+            let far = run(format!("{model} constraint int_lin_le([{sign}], [v0], -1000000000); solve satisfy;"));
+            assert!(!far.contains("UNSATISFIABLE"), "{model} {goal}");
+            unbounded += 1;
+        }
+    }
+    assert!(optimal > 200 && unbounded > 200, "{optimal} {unbounded}");
 }
 
 #[test]

@@ -1,19 +1,20 @@
 //! `fzn-tautline`: the FlatZinc solver that MiniZinc runs.
 
 mod register;
+mod watch;
 
 use std::error::Error;
-use std::io;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+use std::{io, thread};
 
 use clap::{Parser, value_parser};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use tautline::{Limits, Progress, Settings};
-use tautline_flatzinc::{Instance, Options, compile};
+use tautline_flatzinc::{Instance, Options, compile_within};
+
+use self::watch::Watch;
 
 /// Solves a FlatZinc model with Tautline.
 ///
@@ -22,7 +23,7 @@ use tautline_flatzinc::{Instance, Options, compile};
 #[derive(Parser)]
 #[command(name = "fzn-tautline", version)]
 struct Arguments {
-    /// The FlatZinc file
+    /// The FlatZinc file, in the text form or in JSON
     #[arg(required_unless_present = "register")]
     file: Option<PathBuf>,
     /// Print all solutions or, when optimising, each improvement
@@ -37,8 +38,8 @@ struct Arguments {
     /// Let Tautline's own search take turns with the model's
     #[arg(short, long)]
     free_search: bool,
-    /// Search on this many threads
-    #[arg(short, long, value_name = "THREADS", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
+    /// Search on this many threads; 0 means one for each core
+    #[arg(short, long, value_name = "THREADS", default_value_t = 1, value_parser = value_parser!(u16).range(0..=256))]
     parallel: u16,
     /// Seed every random choice
     #[arg(short, long, value_name = "SEED", default_value_t = 0, allow_negative_numbers = true)]
@@ -73,48 +74,51 @@ fn main() -> ExitCode {
 }
 
 fn run(file: &Path, arguments: &Arguments) -> Result<(), Box<dyn Error>> {
-    let start = Instant::now();
-    let instance = Instance::read(file)?;
+    let watch = Watch::start(limits(arguments), arguments.statistics)?;
+    let solved = solve(file, arguments, &watch);
+    if matches!(solved, Err(tautline_flatzinc::Error::Stopped)) {
+        watch.give_up();
+    }
+    watch.hand_over();
+    match solved {
+        Err(tautline_flatzinc::Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => Ok(other?),
+    }
+}
+
+fn solve(file: &Path, arguments: &Arguments, watch: &Watch) -> Result<(), tautline_flatzinc::Error> {
     let options = Options::new()
         .all_solutions(arguments.all_solutions || arguments.num_solutions.is_some())
         .intermediate(arguments.intermediate)
         .free_search(arguments.free_search)
         .statistics(arguments.statistics);
-    let compiled = compile(&instance, &options)?;
+    // Freeing a large model piece by piece would only delay the exit.
+    let instance = ManuallyDrop::new(Instance::read_within(file, &watch.limits)?);
+    let compiled = ManuallyDrop::new(compile_within(&instance, &options, &watch.limits)?);
+    watch.hand_over();
     compiled.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 
-    let mut settings = Settings::new()
-        .limits(limits(arguments, start)?)
-        .threads(arguments.parallel.into())
-        .seed(arguments.random_seed as u64);
+    let threads = match arguments.parallel {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        threads => threads.into(),
+    };
+    let mut settings = Settings::new().limits(watch.limits.clone()).threads(threads).seed(arguments.random_seed as u64);
     if arguments.verbose {
-        eprintln!("{:.3} s: {:?}", start.elapsed().as_secs_f64(), compiled.model());
+        eprintln!("{:.3} s: {:?}, threads: {threads}", watch.elapsed().as_secs_f64(), compiled.model());
         settings = settings.on_progress(log);
     }
-    match compiled.solve(settings, io::stdout()) {
-        Err(tautline_flatzinc::Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        other => _ = other?,
-    }
-    // Freeing a large model piece by piece would only delay the exit.
-    std::mem::forget(compiled);
-    std::mem::forget(instance);
-    Ok(())
+    compiled.solve(settings, io::stdout()).map(|_| ())
 }
 
-fn limits(arguments: &Arguments, start: Instant) -> io::Result<Limits> {
-    // MiniZinc ends a solver by a signal, and still takes what it prints then.
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, interrupted.clone())?;
-    }
-    let mut limits = Limits::none().with_cancel(interrupted.into());
+fn limits(arguments: &Arguments) -> Limits {
+    let mut limits = Limits::none();
     if arguments.time_limit > 0 {
-        limits = limits.with_time(Duration::from_millis(arguments.time_limit).saturating_sub(start.elapsed()));
+        limits = limits.with_time(Duration::from_millis(arguments.time_limit));
     }
     if let Some(count @ 1..) = arguments.num_solutions {
         limits = limits.with_solutions(count);
     }
-    Ok(if arguments.work_limit > 0 { limits.with_work(arguments.work_limit) } else { limits })
+    if arguments.work_limit > 0 { limits.with_work(arguments.work_limit) } else { limits }
 }
 
 fn log(progress: &Progress) {
