@@ -16,6 +16,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+PROGRAM = os.environ.get("MINIZINC", "minizinc")
 SEPARATOR = "----------\n"
 COMPLETE = "=========="
 UNSATISFIABLE = "=====UNSATISFIABLE====="
@@ -65,7 +66,7 @@ def minizinc(*arguments: str | Path, stdin: str = "", timeout: float = 300) -> s
     """Runs MiniZinc and returns its standard output."""
     try:
         done = subprocess.run(
-            ["minizinc", *arguments], input=stdin, capture_output=True, text=True, check=False, timeout=timeout
+            [PROGRAM, *arguments], input=stdin, capture_output=True, text=True, check=False, timeout=timeout
         )
     except subprocess.TimeoutExpired as error:
         raise ToolError(f"minizinc took more than {timeout} s") from error
