@@ -1,7 +1,6 @@
 //! The next best plans, by Lawler's partition of the solutions.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use tautline::{Limits, Status};
 use tautline_io::Error as InputError;
@@ -40,9 +39,10 @@ pub struct Alternatives {
 pub fn alternatives(instance: &Instance, plan: &Plan, count: usize, limits: Limits) -> Result<Alternatives, Error> {
     let kept = kept_items(instance, plan)
         .map_err(|violations| InputError::invalid(format!("the plan is not valid: {}", violations[0])))?;
-    let compiled = Compiled::new(instance, Method::Acyclic, false);
-    let mut ranking = Ranking { compiled, limits, charged: Instant::now(), queue: BTreeMap::new(), entries: 0 };
     let mut found = Alternatives { list: Vec::new(), complete: count == 0 };
+    let limits = limits.started();
+    let Some(compiled) = Compiled::new(instance, Method::Acyclic, false, &limits) else { return Ok(found) };
+    let mut ranking = Ranking { compiled, limits, queue: BTreeMap::new(), entries: 0 };
     if count > 0
         && let Search::Best(optimum, _) = ranking.search(&[], -1)?
     {
@@ -71,8 +71,7 @@ enum Search<'a> {
 struct Ranking<'a> {
     compiled: Compiled<'a>,
     limits: Limits,
-    /// The time up to which `limits` is reduced.
-    charged: Instant,
+
     /// By weight or bound. At equal weight plans come out first, and older entries before newer ones.
     queue: BTreeMap<(i64, bool, i64), Entry>,
     entries: i64,
@@ -132,9 +131,7 @@ impl<'a> Ranking<'a> {
         }
         model.add(self.compiled.weight().gt(to_beat));
         let outcome = model.solve(self.limits.clone())?;
-        let mut spent = *outcome.stats();
-        spent.seconds = std::mem::replace(&mut self.charged, Instant::now()).elapsed().as_secs_f64();
-        self.limits = self.limits.after(&spent);
+        self.limits = self.limits.after(outcome.stats());
         Ok(match (outcome.status(), outcome.solution(), outcome.objective()) {
             (Status::Optimal, Some(best), Some(weight)) => Search::Best(weight, self.compiled.selection(best)),
             (Status::Infeasible, ..) => Search::Nothing,

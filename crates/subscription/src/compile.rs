@@ -26,36 +26,44 @@ pub struct Compiled<'a> {
 /// # Errors
 /// None today, since an instance is checked when it is built.
 pub fn compile<'a>(instance: &'a Instance, options: &Options) -> Result<Compiled<'a>, Error> {
-    Ok(Compiled::new(instance, options.method, true))
+    Ok(Compiled::new(instance, options.method, true, &Limits::none()).expect("there is no limit to reach"))
 }
 
 impl<'a> Compiled<'a> {
     /// Unless the model is `exact`, a precedence whose variable is false may hold all the same. That changes no optimum,
-    /// but it would mislead a constraint that is added later.
-    pub(crate) fn new(instance: &'a Instance, method: Method, exact: bool) -> Self {
+    /// but it would mislead a constraint that is added later. `None` if a limit is reached first.
+    pub(crate) fn new(instance: &'a Instance, method: Method, exact: bool, limits: &Limits) -> Option<Self> {
         let mut model = Model::new();
-        let kept = model.bool_vars(instance.features().len() + instance.precedences().len());
-        for (&item, _) in kept.iter().zip(instance.required()).filter(|&(_, required)| required) {
-            model.add(item);
+        let mut kept = Vec::new();
+        for required in instance.required() {
+            poll(limits)?;
+            let item = model.bool_var();
+            if required {
+                model.add(item);
+            }
+            kept.push(item);
         }
         let (reversed, positions, weight) = (Vec::new(), Vec::new(), IntVar::constant(0));
         let mut compiled = Self { instance, model, kept, reversed, positions, weight };
         match method {
-            Method::Acyclic => compiled.state_as_graph(exact),
-            Method::Gac => compiled.state_with_positions(None),
-            Method::RestrictedSingleton => compiled.state_with_positions(Some(Singleton::Restricted)),
-            Method::Singleton => compiled.state_with_positions(Some(Singleton::Full)),
+            Method::Acyclic => compiled.state_as_graph(exact, limits)?,
+            Method::Gac => compiled.state_with_positions(None, limits)?,
+            Method::RestrictedSingleton => compiled.state_with_positions(Some(Singleton::Restricted), limits)?,
+            Method::Singleton => compiled.state_with_positions(Some(Singleton::Full), limits)?,
         }
-        compiled
+        Some(compiled)
     }
 
-    fn state_as_graph(&mut self, exact: bool) {
+    fn state_as_graph(&mut self, exact: bool, limits: &Limits) -> Option<()> {
         let (features, wishes) = self.kept.split_at(self.instance.features().len());
         let mut graph = Digraph::new();
         for &feature in features {
             graph.optional_node(feature);
         }
-        self.instance.rules.iter().flat_map(|rule| rule.arcs()).for_each(|(from, to)| graph.arc(from, to));
+        for rules in self.instance.rules.chunks(1024) {
+            poll(limits)?;
+            rules.iter().flat_map(|rule| rule.arcs()).for_each(|(from, to)| graph.arc(from, to));
+        }
         let wishes = self.instance.wishes.iter().map(|wish| wish.ends()).zip(wishes.iter().copied());
         wishes.clone().for_each(|((from, to), kept)| graph.optional_arc(from, to, kept));
         let mut weights: Vec<i64> = self.instance.weights().collect();
@@ -67,11 +75,13 @@ impl<'a> Compiled<'a> {
             self.reversed.push(reversed);
         }
         let (node_weights, arc_weights) = weights.split_at(features.len());
+        poll(limits)?;
         self.weight = self.model.maximize_acyclic(&graph, node_weights, arc_weights);
+        Some(())
     }
 
     /// The model of Lesaint et al. (2008).
-    fn state_with_positions(&mut self, singleton: Option<Singleton>) {
+    fn state_with_positions(&mut self, singleton: Option<Singleton>, limits: &Limits) -> Option<()> {
         let Self { instance, model, kept, .. } = self;
         let count = instance.features().len();
         let position = model.int_vars(count, 1..=count as i64);
@@ -81,6 +91,7 @@ impl<'a> Compiled<'a> {
             degrees[to] += 1;
         }
         for rule in &instance.rules {
+            poll(limits)?;
             let (from, to) = rule.ends();
             let both = kept[from].and(kept[to]);
             model.add(match rule.kind {
@@ -89,6 +100,7 @@ impl<'a> Compiled<'a> {
             });
         }
         for (wish, &holds) in instance.wishes.iter().zip(&kept[count..]) {
+            poll(limits)?;
             let (from, to) = wish.ends();
             let (both, in_order) = (kept[from].and(kept[to]), position[from].lt(position[to]));
             model.add(both.clone().and(in_order).only_if(holds));
@@ -108,6 +120,7 @@ impl<'a> Compiled<'a> {
             strategy.singleton_at_each_node(&booleans, strength);
         }
         self.positions = position;
+        Some(())
     }
 
     /// The model.
@@ -144,4 +157,8 @@ impl<'a> Compiled<'a> {
     pub fn weight(&self) -> IntVar {
         self.weight
     }
+}
+
+fn poll(limits: &Limits) -> Option<()> {
+    (!limits.is_reached()).then_some(())
 }

@@ -1,7 +1,5 @@
 //! From an instance to an answer.
 
-use std::time::Instant;
-
 use tautline::{Outcome, Progress, Settings, Solution, Stats, Status};
 
 use crate::selection::Selection;
@@ -11,27 +9,35 @@ use crate::{Compiled, Cycle, Error, Instance, Options, Plan, check};
 #[derive(Clone, Debug)]
 pub struct Answer {
     status: Status,
-    outcome: Outcome,
     plan: Option<(Plan, i64)>,
+    bound: Option<i64>,
     conflict: Option<Cycle>,
+    stats: Stats,
+    history: Vec<Progress>,
 }
 
 impl Answer {
-    fn new(instance: &Instance, outcome: Outcome, order: Option<Vec<usize>>) -> Self {
+    /// There is no `outcome` if a limit was reached before there was a model.
+    fn new(instance: &Instance, outcome: Option<&Outcome>, order: Option<Vec<usize>>) -> Self {
         let plan = order.map(|order| Plan::of(instance, &order));
         // A plan that a limit cut short may keep precedences by luck, so it is weighed anew.
         let plan = plan.and_then(|plan| check(instance, &plan).ok().map(|weight| (plan, weight)));
-        debug_assert!(plan.is_some() || outcome.solution().is_none(), "a solution of the model is a valid plan");
+        debug_assert!(
+            plan.is_some() || outcome.and_then(Outcome::solution).is_none(),
+            "a solution of the model is a valid plan"
+        );
         let conflict = if plan.is_none() { Selection::required(instance).order().err() } else { None };
-        let status = match outcome.status() {
+        let status = match outcome.map_or(Status::Unknown, Outcome::status) {
             Status::Unknown if plan.is_some() => Status::Feasible,
             Status::Unknown if conflict.is_some() => Status::Infeasible,
             status => status,
         };
-        Self { status, outcome, plan, conflict }
+        let (stats, history) =
+            outcome.map(|outcome| (*outcome.stats(), outcome.history().to_vec())).unwrap_or_default();
+        Self { status, plan, bound: outcome.and_then(Outcome::bound), conflict, stats, history }
     }
 
-    /// What was found and what was proved.
+    /// What was found and what was proved about the model's objective, which is the weight unless you set another.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -46,9 +52,9 @@ impl Answer {
         self.plan.as_ref().map(|&(_, weight)| weight)
     }
 
-    /// A proved weight that no plan exceeds.
+    /// A proved weight that no plan exceeds. A model with another objective proves none.
     pub fn bound(&self) -> Option<i64> {
-        self.outcome.bound()
+        self.bound
     }
 
     /// The cycle among the required items, if that is why there is no plan.
@@ -58,12 +64,12 @@ impl Answer {
 
     /// Counts of the work done.
     pub fn stats(&self) -> &Stats {
-        self.outcome.stats()
+        &self.stats
     }
 
-    /// The objective and the bound over time.
+    /// The model's objective and its bound over time.
     pub fn history(&self) -> &[Progress] {
-        self.outcome.history()
+        &self.history
     }
 }
 
@@ -75,24 +81,22 @@ impl Answer {
 /// # Errors
 /// If the engine refuses the model.
 pub fn solve<'s>(instance: &Instance, options: &Options, settings: impl Into<Settings<'s>>) -> Result<Answer, Error> {
-    let (started, settings) = (Instant::now(), settings.into());
-    let compiled = Compiled::new(instance, options.method, false);
-    let mut spent = Stats::default();
-    spent.seconds = started.elapsed().as_secs_f64();
-    let limits = settings.get_limits().after(&spent);
-    let outcome = compiled.model.solve(settings.limits(limits))?;
-    let selection = match outcome.solution() {
-        Some(solution) => Some(compiled.selection(solution)),
+    let settings = settings.into().started();
+    let compiled = Compiled::new(instance, options.method, false, settings.get_limits());
+    let outcome = compiled.as_ref().map(|compiled| compiled.model.solve(settings)).transpose()?;
+    let is_optimal = outcome.as_ref().is_some_and(|outcome| outcome.status() == Status::Optimal);
+    let selection = match compiled.as_ref().zip(outcome.as_ref().and_then(Outcome::solution)) {
+        Some((compiled, solution)) => Some(compiled.selection(solution)),
         None => {
             let mut required = Selection::required(instance);
             required.order().is_ok().then_some(required)
         }
     };
     let order = selection.and_then(|mut selection| {
-        selection.fill(|_, weight| weight == 0 || outcome.status() != Status::Optimal);
+        selection.fill(|_, weight| weight == 0 || !is_optimal);
         selection.order().ok()
     });
-    Ok(Answer::new(instance, outcome, order))
+    Ok(Answer::new(instance, outcome.as_ref(), order))
 }
 
 impl<'a> Compiled<'a> {
@@ -103,7 +107,12 @@ impl<'a> Compiled<'a> {
     pub fn solve<'s>(&self, settings: impl Into<Settings<'s>>) -> Result<Answer, Error> {
         let outcome = self.model.solve(settings)?;
         let order = outcome.solution().and_then(|solution| self.order(solution));
-        Ok(Answer::new(self.instance, outcome, order))
+        let answer = Answer::new(self.instance, Some(&outcome), order);
+        Ok(Answer { bound: answer.bound.filter(|_| self.maximizes_weight(&outcome)), ..answer })
+    }
+
+    fn maximizes_weight(&self, outcome: &Outcome) -> bool {
+        outcome.solution().is_some_and(|best| best.objective() == best.get(self.weight()))
     }
 
     /// The plan that a solution of this model stands for, such as one given to a callback.

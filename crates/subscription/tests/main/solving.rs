@@ -160,3 +160,18 @@ fn a_long_ring_loses_one_feature() {
     assert_eq!(consistency(&instance).unwrap_err().rules().len(), 30_000);
     assert_eq!(solve(&instance, &Options::new(), Limits::none()).unwrap().objective(), Some(29_999));
 }
+
+#[test]
+fn another_objective_leaves_the_weight_without_a_bound() {
+    let instance = tautline_subscription::Generator::new().subscription(8, 5).generate().unwrap();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let count = tautline::sum(compiled.features());
+    compiled.model_mut().maximize(count);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    let plan = answer.plan().unwrap();
+    assert_eq!(
+        (answer.status(), answer.objective(), answer.bound()),
+        (Status::Optimal, check(&instance, plan).ok(), None)
+    );
+    assert_eq!(answer.history().last().unwrap().objective, Some(plan.sequence().len() as i64));
+}
