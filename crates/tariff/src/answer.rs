@@ -2,7 +2,7 @@
 
 use tautline::{Progress, Stats, Status};
 
-use crate::{Bill, Conflict, Money, Plan};
+use crate::{Bill, Conflict, Money, Options, Plan};
 
 /// A plan with its bill.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,32 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Whether there is a plan, and whether it is proved to be the cheapest.
+    /// The answer when a limit is reached before there is a model.
+    pub(crate) fn without_search(start: Option<Alternative>, options: &Options) -> Answer {
+        Answer {
+            status: if start.is_some() { Status::Feasible } else { Status::Unknown },
+            best: start,
+            bound: None,
+            alternatives: Vec::new(),
+            alternatives_complete: options.alternatives == 0,
+            conflict: None,
+            stats: Stats::default(),
+            history: Vec::new(),
+        }
+    }
+
+    /// Takes the valid `start` as the best plan, unless the search has found a cheaper one.
+    pub(crate) fn keep_unless_beaten(&mut self, start: Alternative) {
+        if self.objective().is_none_or(|total| total >= start.bill.total()) {
+            self.best = Some(start);
+        }
+        if self.status == Status::Unknown {
+            self.status = Status::Feasible;
+        }
+    }
+
+    /// Whether there is a plan, and whether it is proved the best by the model's objective, which is the bill unless you
+    /// set another.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -38,7 +63,7 @@ impl Answer {
         self.bill().map(Bill::total)
     }
 
-    /// No plan costs less than this.
+    /// No plan costs less than this. A model with another objective proves no such bound.
     pub fn bound(&self) -> Option<Money> {
         self.bound
     }
@@ -75,7 +100,7 @@ impl Answer {
         &self.stats
     }
 
-    /// The objective and the bound over time, in units of [`Instance::grain`](crate::Instance::grain).
+    /// The model's objective and its bound over time. The bill is in units of [`Instance::grain`](crate::Instance::grain).
     pub fn history(&self) -> &[Progress] {
         &self.history
     }

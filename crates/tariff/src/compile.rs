@@ -6,7 +6,7 @@ use tautline::prelude::*;
 
 use crate::kernel::{CountRule, Market, NO_RATE, Test};
 use crate::search::{self, Pricing};
-use crate::{Error, Instance, Method, Options};
+use crate::{Alternative, Bill, Error, Instance, Method, Options, Plan};
 
 /// A model of an instance, with handles to its variables. Add any constraint, and every search respects it.
 #[derive(Clone)]
@@ -25,12 +25,47 @@ const MAX_PAIRS_WITH_UNITS: usize = 200_000;
 /// Builds the model of `instance` for the method in `options`. The methods with units refuse more than
 /// 200,000 pairs of contract and service.
 pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error> {
+    Ok(compile_within(instance, options, &Limits::none())?.expect("there is no limit to reach"))
+}
+
+/// `None` if a limit is reached first.
+pub(crate) fn compile_within(
+    instance: &Instance,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Option<Compiled>, Error> {
     if options.method != Method::Counts {
         let pairs = instance.contracts.len() * instance.services.len();
         tautline_io::check_limit("pairs of contract and service for this method", pairs, MAX_PAIRS_WITH_UNITS)?;
     }
-    let (model, variables) = build(&instance.market, options);
-    Ok(Compiled { instance: instance.clone(), options: options.clone(), model, variables, edited: false })
+    let Some((mut model, variables)) = build(&instance.market, options, limits) else { return Ok(None) };
+    if let Some(start) = valid_start(instance, options) {
+        hint(&mut model, instance, &variables, &start.plan);
+    }
+    Ok(Some(Compiled { instance: instance.clone(), options: options.clone(), model, variables, edited: false }))
+}
+
+pub(crate) fn valid_start(instance: &Instance, options: &Options) -> Option<Alternative> {
+    let plan = options.start.clone()?;
+    Some(Alternative { bill: Bill::new(instance, &plan).ok()?, plan })
+}
+
+/// Suggests a valid plan, whose bill follows by propagation.
+fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Plan) {
+    let counts: Vec<i64> = instance.contracts.iter().map(|contract| plan.count(&contract.name)).collect();
+    variables.counts.iter().zip(&counts).for_each(|(&var, &count)| model.hint(var, count));
+    if variables.units.is_empty() {
+        return;
+    }
+    let mut spread = vec![vec![0; instance.services.len()]; counts.len()];
+    for (contract, service, units) in plan.usage() {
+        if let Some((contract, service)) =
+            instance.contract_names.get(contract).zip(instance.service_names.get(service))
+        {
+            spread[contract][service] += units;
+        }
+    }
+    variables.of_spread(&instance.market, &counts, spread).for_each(|(var, value)| model.hint(var, value));
 }
 
 impl Compiled {
@@ -89,16 +124,37 @@ pub(crate) struct Variables {
     pub bill: IntVar,
 }
 
-pub(crate) fn build(market: &Arc<Market>, options: &Options) -> (Model, Arc<Variables>) {
+impl Variables {
+    /// The values of the units when `spread`, with a row for each contract, is carried on `counts`.
+    pub fn of_spread(
+        &self,
+        market: &Market,
+        counts: &[i64],
+        spread: Vec<Vec<i64>>,
+    ) -> impl Iterator<Item = (IntVar, i64)> {
+        spread.into_iter().enumerate().flat_map(move |(contract, row)| {
+            let services = self.units[contract].iter().zip(row).zip(&market.offers[contract].included);
+            services.flat_map(move |((units, all), included)| {
+                [(units.all, all), (units.extra, (all - included * counts[contract]).max(0))]
+            })
+        })
+    }
+}
+
+/// `None` if a limit is reached first.
+pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) -> Option<(Model, Arc<Variables>)> {
     let mut model = Model::new();
     let counts: Vec<IntVar> = market.offers.iter().map(|offer| model.int_var(0..=offer.max)).collect();
     let bill = model.int_var(0..=market.dearest_bill());
     for rule in &market.rules {
+        if limits.is_reached() {
+            return None;
+        }
         model.add(constraint(rule, &counts));
     }
     let mut variables = Variables { counts, signed: Vec::new(), units: Vec::new(), bill };
     if options.method != Method::Counts {
-        add_units(&mut model, market, &mut variables);
+        add_units(&mut model, market, &mut variables, limits)?;
     }
     let variables = Arc::new(variables);
     if matches!(options.method, Method::Counts | Method::Lagrangian) {
@@ -106,7 +162,7 @@ pub(crate) fn build(market: &Arc<Market>, options: &Options) -> (Model, Arc<Vari
     }
     model.minimize(bill);
     search::configure(model.strategy_mut(), market, &variables, options);
-    (model, variables)
+    Some((model, variables))
 }
 
 pub(crate) fn constraint(rule: &CountRule, counts: &[IntVar]) -> Constraint {
@@ -123,7 +179,7 @@ pub(crate) fn constraint(rule: &CountRule, counts: &[IntVar]) -> Constraint {
 }
 
 /// The model of Pytlak and Stecz: all of it is linear.
-fn add_units(model: &mut Model, market: &Market, variables: &mut Variables) {
+fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limits: &Limits) -> Option<()> {
     let Variables { counts, signed: flags, units, bill } = variables;
     let mut charges = Vec::new();
     for (offer, &count) in market.offers.iter().zip(&*counts) {
@@ -133,6 +189,9 @@ fn add_units(model: &mut Model, market: &Market, variables: &mut Variables) {
         charges.extend([offer.fee * count, offer.setup * signed]);
         let mut carried = Vec::new();
         for ((&usage, &included), &rate) in market.usage.iter().zip(&offer.included).zip(&offer.rates) {
+            if limits.is_reached() {
+                return None;
+            }
             let most = if rate == NO_RATE { usage.min(included * offer.max) } else { usage };
             let all = model.int_var(0..=most);
             let extra = match (rate, included) {
@@ -154,7 +213,11 @@ fn add_units(model: &mut Model, market: &Market, variables: &mut Variables) {
         units.push(carried);
     }
     for (service, &usage) in market.usage.iter().enumerate() {
+        if limits.is_reached() {
+            return None;
+        }
         model.add(sum(units.iter().map(|carried| carried[service].all)).eq(usage));
     }
     model.add(sum(charges).eq(*bill));
+    Some(())
 }

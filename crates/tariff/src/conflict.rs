@@ -48,8 +48,11 @@ enum Part {
 /// `edited`, the instance itself may have one.
 pub(crate) fn explain(instance: &Instance, edited: bool, rounds: &mut Rounds) -> Result<Option<Conflict>, Error> {
     let mut status_of = |parts: &[Part]| {
-        let (model, _) = compile::build(&Arc::new(restricted(&instance.market, parts)), &Options::default());
-        rounds.solve(&model, Some(1)).map(|outcome| outcome.status())
+        let market = Arc::new(restricted(&instance.market, parts));
+        match compile::build(&market, &Options::default(), rounds.limits()) {
+            Some((model, _)) => rounds.solve(&model, Some(1)).map(|outcome| outcome.status()),
+            None => Ok(Status::Unknown),
+        }
     };
     let services = (0..instance.services.len()).map(Part::Service);
     let mut parts: Vec<Part> = (0..instance.rules.len()).map(Part::Rule).chain(services).collect();

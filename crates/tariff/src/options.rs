@@ -1,5 +1,7 @@
 //! The choice of method.
 
+use crate::Plan;
+
 /// How the cheapest plan is found and proved. All methods give the same bill, in very different times.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -24,6 +26,7 @@ pub struct Options {
     pub(crate) method: Method,
     pub(crate) dichotomic: bool,
     pub(crate) alternatives: usize,
+    pub(crate) start: Option<Plan>,
 }
 
 impl Options {
@@ -47,5 +50,11 @@ impl Options {
     /// own, within the same limits.
     pub fn alternatives(self, alternatives: usize) -> Options {
         Options { alternatives, ..self }
+    }
+
+    /// Starts from a plan, such as the one in force. The answer is that plan unless a cheaper one is found. A plan that
+    /// [`check`](crate::check) refuses is ignored.
+    pub fn start(self, start: Plan) -> Options {
+        Options { start: Some(start), ..self }
     }
 }

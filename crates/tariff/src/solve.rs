@@ -5,40 +5,45 @@ use std::time::Instant;
 
 use tautline::{Limits, Model, Outcome, Settings, Stats, Status};
 
-use crate::compile::Variables;
+use crate::compile::{Variables, compile_within, valid_start};
 use crate::kernel::{CountRule, Market, Spreader};
 use crate::{Alternative, Answer, Bill, Compiled, Error, Instance, Money, Options, Plan, check, compile, conflict};
 
+/// After a limit is reached, tidying the plan looks at no more than so many pairs of contract and service.
+const TIDYING_PAIRS: usize = 1_000_000;
+
 /// Finds the cheapest plan, or why there is none.
 pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-    let started = Instant::now();
-    compile(instance, options)?.solve_from(started, settings.into())
+    let (started, settings) = (Instant::now(), settings.into().started());
+    let mut answer = match compile_within(instance, options, settings.get_limits())? {
+        Some(compiled) => compiled.solve(settings)?,
+        None => Answer::without_search(valid_start(instance, options), options),
+    };
+    answer.stats.seconds = started.elapsed().as_secs_f64();
+    Ok(answer)
 }
 
 impl Compiled {
     /// Solves the model as it is now. The callbacks of `settings` follow the search for the best plan, not
     /// those for alternatives.
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-        self.solve_from(Instant::now(), settings.into())
-    }
-
-    fn solve_from(&self, started: Instant, settings: Settings) -> Result<Answer, Error> {
-        let mut rounds = Rounds { settings, started, stats: Stats::default() };
-        let limits = rounds.limits_left();
-        let outcome = self.model.solve(rounds.settings.reborrow().limits(limits))?;
+        let started = Instant::now();
+        let mut rounds = Rounds { settings: settings.into().started(), stats: Stats::default() };
+        let outcome = self.model.solve(rounds.settings.reborrow())?;
         rounds.stats = *outcome.stats();
         let mut answer = Answer {
             status: outcome.status(),
             best: self.decode(&outcome, &self.variables)?,
-            bound: outcome.bound().map(|bound| self.instance.grain * bound),
+            bound: outcome.bound().filter(|_| self.minimizes_bill(&outcome)).map(|bound| self.instance.grain * bound),
             alternatives: Vec::new(),
             alternatives_complete: self.options.alternatives == 0,
             conflict: None,
             stats: rounds.stats,
             history: outcome.history().to_vec(),
         };
-        if let Some(best) = answer.best.as_mut().filter(|_| !self.edited) {
-            drop_idle_contracts(&self.instance, best);
+        if !self.edited {
+            answer.best.iter_mut().for_each(|best| drop_idle_contracts(&self.instance, best, rounds.limits()));
+            valid_start(&self.instance, &self.options).into_iter().for_each(|start| answer.keep_unless_beaten(start));
         }
         match outcome.status() {
             Status::Optimal => self.find_alternatives(&mut answer, &mut rounds)?,
@@ -52,13 +57,17 @@ impl Compiled {
         Ok(Answer { stats: rounds.stats, ..answer })
     }
 
+    fn minimizes_bill(&self, outcome: &Outcome) -> bool {
+        outcome.solution().map_or(!self.edited, |best| best.objective() == best.get(self.bill()))
+    }
+
     fn find_alternatives(&self, answer: &mut Answer, rounds: &mut Rounds) -> Result<(), Error> {
         let mut known = Vec::new();
         while answer.alternatives.len() < self.options.alternatives {
             let Some(last) = answer.alternatives.last().or(answer.best.as_ref()) else { break };
             known
                 .push(CountRule::OtherThan(self.instance.contracts.iter().map(|c| last.plan.count(&c.name)).collect()));
-            let (model, variables) = self.with_rules(&known);
+            let Some((model, variables)) = self.with_rules(&known, rounds.limits()) else { return Ok(()) };
             let outcome = rounds.solve(&model, None)?;
             match outcome.status() {
                 Status::Optimal => answer.alternatives.extend(self.decode(&outcome, &variables)?),
@@ -71,15 +80,15 @@ impl Compiled {
     }
 
     /// A fresh model is better where it can be had, since then the search on counts knows the rules too.
-    fn with_rules(&self, rules: &[CountRule]) -> (Model, Arc<Variables>) {
+    fn with_rules(&self, rules: &[CountRule], limits: &Limits) -> Option<(Model, Arc<Variables>)> {
         if self.edited {
             let mut model = self.model.clone();
             rules.iter().for_each(|rule| model.add(compile::constraint(rule, &self.variables.counts)));
-            return (model, self.variables.clone());
+            return Some((model, self.variables.clone()));
         }
         let mut market = Market::clone(&self.instance.market);
         market.rules.extend_from_slice(rules);
-        compile::build(&Arc::new(market), &self.options)
+        compile::build(&Arc::new(market), &self.options, limits)
     }
 
     fn decode(&self, outcome: &Outcome, variables: &Variables) -> Result<Option<Alternative>, Error> {
@@ -100,9 +109,12 @@ impl Compiled {
 }
 
 /// A free contract that carries nothing makes no difference to the search, but nobody wants to sign it.
-fn drop_idle_contracts(instance: &Instance, best: &mut Alternative) {
+fn drop_idle_contracts(instance: &Instance, best: &mut Alternative, limits: &Limits) {
     let idle = best.bill.contracts.iter().filter(|part| part.services.is_empty() && part.total() == Money::ZERO);
-    for name in idle.map(|part| part.contract.clone()).collect::<Vec<_>>() {
+    // Each try is a check of the whole plan. A few are worth the wait even when the time is up.
+    let names: Vec<_> = idle.map(|part| part.contract.clone()).collect();
+    let few = TIDYING_PAIRS / (instance.contracts.len() * instance.services.len()).max(1);
+    for (_, name) in names.into_iter().enumerate().take_while(|&(tries, _)| tries < few || !limits.is_reached()) {
         let plan = best.plan.without(&name);
         if check(instance, &plan).is_ok() {
             best.plan = plan;
@@ -114,18 +126,16 @@ fn drop_idle_contracts(instance: &Instance, best: &mut Alternative) {
 /// Searches in a row, which share the limits.
 pub(crate) struct Rounds<'a> {
     settings: Settings<'a>,
-    started: Instant,
     stats: Stats,
 }
 
 impl Rounds<'_> {
-    fn limits_left(&mut self) -> Limits {
-        self.stats.seconds = self.started.elapsed().as_secs_f64();
-        self.settings.get_limits().after(&self.stats)
+    pub fn limits(&self) -> &Limits {
+        self.settings.get_limits()
     }
 
     pub fn solve(&mut self, model: &Model, solutions: Option<u64>) -> Result<Outcome, Error> {
-        let limits = solutions.into_iter().fold(self.limits_left(), Limits::with_solutions);
+        let limits = solutions.into_iter().fold(self.limits().after(&self.stats), Limits::with_solutions);
         let outcome = model.solve(self.settings.reborrow().limits(limits).on_solution(|_| {}).on_progress(|_| {}))?;
         // Its solutions are not improvements of the answer.
         let solutions = self.stats.solutions;

@@ -71,12 +71,7 @@ impl CountBrancher {
         self.proposed = Some(counts.clone());
         self.spreader.bill(market, counts).filter(|&bill| bill <= node.ub(variables.bill))?;
         let mut values: Vec<(IntVar, i64)> = variables.counts.iter().copied().zip(counts.iter().copied()).collect();
-        for (contract, spread) in self.spreader.units(market, counts)?.into_iter().enumerate() {
-            let included = &market.offers[contract].included;
-            for ((units, all), included) in variables.units[contract].iter().zip(spread).zip(included) {
-                values.extend([(units.all, all), (units.extra, (all - included * counts[contract]).max(0))]);
-            }
-        }
+        values.extend(variables.of_spread(market, counts, self.spreader.units(market, counts)?));
         node.propose(values);
         Some(())
     }

@@ -4,6 +4,7 @@ mod answers;
 mod brute_force;
 mod formats;
 mod random;
+mod start;
 
 use tautline_tariff::{Method, Money};
 
