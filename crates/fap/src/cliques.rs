@@ -2,14 +2,21 @@
 
 use std::cmp::Reverse;
 
+use tautline::Limits;
+
 use crate::separation::Separation;
 use crate::{Instance, Requirement};
 
 /// After looking at this many separations, a clique is grown only from a cell that none holds yet.
 const THOROUGH_EFFORT: usize = 5_000_000;
 
-/// Greedy cliques of cells in which any two TRXs are at least `distance` apart, one from each cell.
-pub(crate) fn cliques(instance: &Instance, separations: &[Separation], distance: u16) -> Vec<Vec<usize>> {
+/// Greedy cliques of cells in which any two TRXs are at least `distance` apart, one from each cell until a limit is reached.
+pub(crate) fn cliques(
+    instance: &Instance,
+    separations: &[Separation],
+    distance: u16,
+    limits: &Limits,
+) -> Vec<Vec<usize>> {
     let cells = &instance.cells;
     let qualifies =
         |cell: usize| cells[cell].demand == 1 || (cells[cell].demand > 1 && instance.co_cell(cell) >= distance);
@@ -22,7 +29,7 @@ pub(crate) fn cliques(instance: &Instance, separations: &[Separation], distance:
     }
     let (mut cliques, mut effort) = (Vec::new(), 0);
     let (mut covered, mut is_neighbour) = (vec![false; cells.len()], vec![false; cells.len()]);
-    for seed in (0..cells.len()).filter(|&cell| qualifies(cell)) {
+    for seed in (0..cells.len()).filter(|&cell| qualifies(cell)).take_while(|_| !limits.is_reached()) {
         if covered[seed] && effort > THOROUGH_EFFORT {
             continue;
         }
@@ -60,16 +67,18 @@ pub(crate) fn packed(channels: impl IntoIterator<Item = i64>, distance: u16) -> 
 }
 
 /// A few cells that need more channels than they have. A search would take exponential time to count this out.
-pub(crate) fn overload(instance: &Instance, separations: &[Separation]) -> Option<Requirement> {
-    let crowded_cell =
-        (0..instance.cells.len()).find_map(|cell| lack_of_room(instance, &[cell], instance.co_cell(cell)));
+pub(crate) fn overload(instance: &Instance, separations: &[Separation], limits: &Limits) -> Option<Requirement> {
+    let crowded_cell = (0..instance.cells.len())
+        .take_while(|_| !limits.is_reached())
+        .find_map(|cell| lack_of_room(instance, &[cell], instance.co_cell(cell)));
     let mut distances = vec![1, 2, instance.general.co_site.max(1)];
     distances.sort_unstable_by_key(|&distance| Reverse(distance));
     distances.dedup();
     crowded_cell.or_else(|| {
-        distances.into_iter().find_map(|distance| {
-            let is_crowded = |cells: &Vec<usize>| lack_of_room(instance, cells, distance).is_some();
-            let mut cells = cliques(instance, separations, distance).into_iter().find(is_crowded)?;
+        distances.into_iter().take_while(|_| !limits.is_reached()).find_map(|distance| {
+            let is_crowded =
+                |cells: &Vec<usize>| !limits.is_reached() && lack_of_room(instance, cells, distance).is_some();
+            let mut cells = cliques(instance, separations, distance, limits).into_iter().find(is_crowded)?;
             cells.sort_by_key(|&cell| Reverse(instance.cells[cell].demand));
             for index in (0..cells.len()).rev() {
                 let cell = cells.remove(index);

@@ -1,6 +1,7 @@
 //! From a network to a model.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use tautline::prelude::*;
 use tautline_io::check_limit;
@@ -28,8 +29,12 @@ pub struct Compiled<'a> {
     pub(crate) scale: f64,
     /// What counting has shown to be impossible.
     pub(crate) overload: Option<Requirement>,
-    /// Present if a heuristic or the method needs it.
+    /// Present if a heuristic, the method or the start needs it.
     pub(crate) graph: Option<Arc<Graph>>,
+    /// Whether the model may differ from what `compile` made.
+    pub(crate) edited: bool,
+    /// A measure of what one pass over the network costs on this machine.
+    pub(crate) compile_time: Duration,
 }
 
 impl Compiled<'_> {
@@ -40,6 +45,7 @@ impl Compiled<'_> {
 
     /// The model, for adding constraints. Every method respects them.
     pub fn model_mut(&mut self) -> &mut Model {
+        self.edited = true;
         &mut self.model
     }
 
@@ -57,6 +63,16 @@ impl Compiled<'_> {
 
 /// Builds the model of a network.
 pub fn compile<'a>(instance: &'a Instance, options: &Options) -> Result<Compiled<'a>, Error> {
+    Ok(compile_within(instance, options, &Limits::none())?.expect("there is no limit to reach"))
+}
+
+/// `None` if a limit is reached first.
+pub(crate) fn compile_within<'a>(
+    instance: &'a Instance,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Option<Compiled<'a>>, Error> {
+    let started = Instant::now();
     options.validate()?;
     let tightened = options.threshold.into_iter().flat_map(|threshold| above(instance, threshold));
     let separations = merged(separations(instance).into_iter().chain(tightened));
@@ -67,33 +83,52 @@ pub fn compile<'a>(instance: &'a Instance, options: &Options) -> Result<Compiled
             limits::TRX_CONSTRAINTS,
         )?;
     }
+    Ok(build(instance, options, &separations, limits)
+        .map(|compiled| Compiled { compile_time: started.elapsed(), ..compiled }))
+}
+
+pub(crate) fn poll(limits: &Limits) -> Option<()> {
+    (!limits.is_reached()).then_some(())
+}
+
+fn build<'a>(
+    instance: &'a Instance,
+    options: &Options,
+    separations: &[Separation],
+    limits: &Limits,
+) -> Option<Compiled<'a>> {
     let mut model = Model::new();
-    let channels: Vec<_> =
-        (0..instance.cells.len()).map(|cell| add_cell(&mut model, instance, options, cell)).collect();
-    for separation in &separations {
-        separate(&channels, separation, options.formulation, |constraint| model.add(constraint));
+    let channels = (0..instance.cells.len()).map(|cell| add_cell(&mut model, instance, options, cell, limits));
+    let channels: Vec<_> = channels.collect::<Option<_>>()?;
+    for separation in separations {
+        separate(&channels, separation, options.formulation, limits, |constraint| model.add(constraint))?;
     }
     if options.cliques {
-        add_cliques(&mut model, instance, &separations, &channels);
+        add_cliques(&mut model, instance, separations, &channels, limits)?;
     }
     add_start(&mut model, instance, options, &channels);
-    let overload = overload(instance, &separations);
+    let overload = overload(instance, separations, limits);
+    poll(limits)?;
     if overload.is_some() {
         model.add(Lit::FALSE);
     }
 
     let usual = if options.method.is_constructive() { Heuristic::Dsatur } else { Heuristic::Activity };
     let heuristic = options.heuristic.unwrap_or(usual);
-    let needs_graph = heuristic != Heuristic::Activity || options.method.is_constructive();
+    let mut started = (0..channels.len()).flat_map(|cell| options.started(instance, cell));
+    let has_start = started.any(|trx| matches!(trx, Trx::Changeable(_)));
+    let needs_graph = heuristic != Heuristic::Activity || options.method.is_constructive() || has_start;
     let minimises = options.objective == Objective::Interference;
     let (mut scale, mut costs) = (1.0, Vec::new());
     if minimises || needs_graph {
         scale = instance.cost_scale();
-        costs = pair_costs(instance, &separations, scale);
+        costs = pair_costs(instance, separations, scale);
     }
+    poll(limits)?;
     let counts_costs = minimises && !options.method.is_constructive();
     let interference = counts_costs.then(|| minimise_interference(&mut model, &costs, &channels));
-    let graph = needs_graph.then(|| Arc::new(Graph::new(instance, options, &channels, &separations, costs)));
+    poll(limits)?;
+    let graph = needs_graph.then(|| Arc::new(Graph::new(instance, options, &channels, separations, costs)));
 
     let strategy = model.strategy_mut();
     if let Some(graph) = graph.clone().filter(|_| heuristic != Heuristic::Activity) {
@@ -101,11 +136,11 @@ pub fn compile<'a>(instance: &'a Instance, options: &Options) -> Result<Compiled
     }
     strategy.local_search(options.method == Method::Portfolio);
     // The repair search reads no hints, so it would throw the channels of a start away.
-    let mut started = (0..channels.len()).flat_map(|cell| options.started(instance, cell));
-    if options.method == Method::Portfolio && !started.any(|trx| matches!(trx, Trx::Changeable(_))) {
+    if options.method == Method::Portfolio && !has_start {
         strategy.repair(REPAIR_SHARE);
     }
-    Ok(Compiled { instance, options: options.clone(), model, channels, interference, scale, overload, graph })
+    let (options, edited, compile_time) = (options.clone(), false, Duration::ZERO);
+    Some(Compiled { instance, options, model, channels, interference, scale, overload, graph, edited, compile_time })
 }
 
 fn trx_pairs(instance: &Instance, separations: &[Separation]) -> u64 {
@@ -114,17 +149,25 @@ fn trx_pairs(instance: &Instance, separations: &[Separation]) -> u64 {
     within + separations.iter().map(|separation| demand(separation.cells[0]) * demand(separation.cells[1])).sum::<u64>()
 }
 
-fn add_cell(model: &mut Model, instance: &Instance, options: &Options, cell: usize) -> Vec<IntVar> {
+fn add_cell(
+    model: &mut Model,
+    instance: &Instance,
+    options: &Options,
+    cell: usize,
+    limits: &Limits,
+) -> Option<Vec<IntVar>> {
     let (allowed, spacing) = (instance.channels(cell), instance.co_cell(cell));
-    let own: Vec<_> = (0..instance.cells[cell].demand).map(|_| model.int_var_from(allowed.iter().copied())).collect();
+    let trx = |_| poll(limits).map(|()| model.int_var_from(allowed.iter().copied()));
+    let own: Vec<_> = (0..instance.cells[cell].demand).map(trx).collect::<Option<_>>()?;
     if own.len() < 2 {
-        return own;
+        return Some(own);
     }
     match options.formulation {
         Formulation::Cell => model.add(spaced(&own, spacing.into())),
         Formulation::Trx => {
-            (1..own.len())
-                .for_each(|i| apart(&own[..i], &own[i..=i], spacing, Formulation::Trx, &mut |c| model.add(c)));
+            (1..own.len()).try_for_each(|i| {
+                apart(&own[..i], &own[i..=i], spacing, Formulation::Trx, limits, &mut |c| model.add(c))
+            })?;
         }
     }
     if options.orders(instance, cell) {
@@ -133,23 +176,25 @@ fn add_cell(model: &mut Model, instance: &Instance, options: &Options, cell: usi
     if options.sums {
         model.add(sum(&own).ge(packed(allowed, spacing).take(if spacing > 0 { own.len() } else { 1 }).sum::<i64>()));
     }
-    own
+    Some(own)
 }
 
-/// Hands `add` the constraints that keep a separation, as few as its distances allow.
+/// Hands `add` the constraints that keep a separation, as few as its distances allow. `None` if a limit is reached.
 pub(crate) fn separate(
     channels: &[Vec<IntVar>],
     separation: &Separation,
     formulation: Formulation,
+    limits: &Limits,
     mut add: impl FnMut(Constraint),
-) {
+) -> Option<()> {
     let [xs, ys] = separation.cells.map(|cell| &channels[cell][..]);
     let [bcch_row, tch_row] = separation.distances;
     for (xs, row) in by_role(xs, bcch_row, tch_row) {
         for (ys, distance) in by_role(ys, row[0], row[1]) {
-            apart(xs, ys, distance, formulation, &mut add);
+            apart(xs, ys, distance, formulation, limits, &mut add)?;
         }
     }
+    Some(())
 }
 
 /// A cell's TRXs in one group if BCCH and TCHs have the same value, else in two.
@@ -158,21 +203,42 @@ fn by_role<T: PartialEq>(trxs: &[IntVar], bcch: T, tch: T) -> impl Iterator<Item
     [(first, bcch), (rest, tch)].into_iter().filter(|(group, _)| !group.is_empty())
 }
 
-fn apart(xs: &[IntVar], ys: &[IntVar], least: u16, formulation: Formulation, add: &mut impl FnMut(Constraint)) {
+fn apart(
+    xs: &[IntVar],
+    ys: &[IntVar],
+    least: u16,
+    formulation: Formulation,
+    limits: &Limits,
+    add: &mut impl FnMut(Constraint),
+) -> Option<()> {
     match formulation {
         _ if least == 0 => {}
         Formulation::Cell => add(separated(xs, ys, least.into())),
-        Formulation::Trx => xs.iter().for_each(|&x| ys.iter().for_each(|&y| add(distance(x, y).ge(least.into())))),
+        Formulation::Trx => {
+            for &x in xs {
+                poll(limits)?;
+                ys.iter().for_each(|&y| add(distance(x, y).ge(least.into())));
+            }
+        }
     }
+    poll(limits)
 }
 
-fn add_cliques(model: &mut Model, instance: &Instance, separations: &[Separation], channels: &[Vec<IntVar>]) {
-    for clique in cliques(instance, separations, 1) {
+fn add_cliques(
+    model: &mut Model,
+    instance: &Instance,
+    separations: &[Separation],
+    channels: &[Vec<IntVar>],
+    limits: &Limits,
+) -> Option<()> {
+    for clique in cliques(instance, separations, 1, limits) {
+        poll(limits)?;
         let trxs: Vec<_> = clique.iter().flat_map(|&cell| &channels[cell]).copied().collect();
         if trxs.len() >= LARGE_CLIQUE {
             model.add(all_different(&trxs));
         }
     }
+    Some(())
 }
 
 fn add_start(model: &mut Model, instance: &Instance, options: &Options, channels: &[Vec<IntVar>]) {

@@ -6,7 +6,7 @@ use tautline::prelude::*;
 use tautline_io::quoted;
 
 use crate::check::trx_name;
-use crate::compile::{comparable, separate};
+use crate::compile::{comparable, poll, separate};
 use crate::separation::separations;
 use crate::{Cause, Compiled, Error, Formulation, Instance, Options, Trx};
 
@@ -126,19 +126,25 @@ pub(crate) fn find(compiled: &Compiled, limits: Limits) -> Result<Vec<Requiremen
     if let Some(overload) = &compiled.overload {
         return Ok(vec![overload.clone()]);
     }
+    suspects(compiled, &limits).map_or(Ok(Vec::new()), |suspects| suspects.guilty(limits))
+}
+
+/// `None` if a limit is reached first.
+fn suspects(compiled: &Compiled, limits: &Limits) -> Option<Suspects<Requirement>> {
     let instance = compiled.instance;
     let mut suspects = Suspects::new();
-    let channels: Vec<_> = (0..instance.cells.len()).map(|cell| add_cell(&mut suspects, instance, cell)).collect();
+    let channels = (0..instance.cells.len()).map(|cell| poll(limits).map(|()| add_cell(&mut suspects, instance, cell)));
+    let channels: Vec<_> = channels.collect::<Option<_>>()?;
     for separation in separations(instance) {
         let mut constraints = Vec::new();
-        separate(&channels, &separation, Formulation::Cell, |constraint| constraints.push(constraint));
+        separate(&channels, &separation, Formulation::Cell, limits, |constraint| constraints.push(constraint))?;
         let cells = separation.cells.map(|cell| instance.cells[cell].id.clone());
         let widest = separation.distances.into_iter().flatten().fold(0, u16::max);
         suspects
             .add(Requirement::Separation { cells, separation: widest, cause: separation.cause }, all_of(constraints));
     }
     add_start(&mut suspects, instance, &compiled.options, &channels);
-    suspects.guilty(limits)
+    Some(suspects)
 }
 
 fn add_cell(suspects: &mut Suspects<Requirement>, instance: &Instance, cell: usize) -> Vec<IntVar> {

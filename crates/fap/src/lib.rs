@@ -36,6 +36,7 @@ mod interference;
 mod limits;
 mod options;
 mod plan;
+mod replan;
 mod search;
 mod separation;
 mod solve;

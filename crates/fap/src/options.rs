@@ -131,6 +131,9 @@ impl Options {
 
     /// Starts from a plan, which may be partial or invalid, and keeps its [fixed](Trx::Fixed) TRXs. Its cells and TRXs
     /// that the network does not have count as taken down.
+    ///
+    /// A complete, valid start is the answer unless a better plan is found. A TRX keeps its channel unless leaving it
+    /// lowers the objective or mends a broken rule.
     pub fn start(self, start: Plan) -> Self {
         Options { start: Some(start), ..self }
     }

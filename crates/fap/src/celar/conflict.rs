@@ -43,7 +43,10 @@ impl Display for Requirement {
 
 pub(super) fn find(instance: &Instance, objective: Objective, limits: Limits) -> Result<Vec<Requirement>, Error> {
     let mut suspects = Suspects::new();
-    let frequencies = variables(&mut suspects.model, instance);
-    hard_rules(instance, objective, &frequencies, |requirement, constraint| suspects.add(requirement, constraint));
-    suspects.guilty(limits)
+    let stated = variables(&mut suspects.model, instance, &limits).and_then(|frequencies| {
+        hard_rules(instance, objective, &frequencies, &limits, |requirement, constraint| {
+            suspects.add(requirement, constraint)
+        })
+    });
+    stated.map_or(Ok(Vec::new()), |()| suspects.guilty(limits))
 }

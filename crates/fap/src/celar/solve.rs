@@ -1,10 +1,12 @@
 //! Solving, and the answer.
 
-use tautline::{Progress, Settings, Solution, Stats, Status};
+use std::time::Instant;
 
-use super::{Compiled, Instance, Options, Plan, Requirement, check, compile, conflict};
+use tautline::{Outcome, Progress, Settings, Solution, Stats, Status};
+
+use super::compile::compile_within;
+use super::{Compiled, Instance, Options, Plan, Requirement, check, conflict};
 use crate::Error;
-use crate::solve::timed_from;
 
 /// What a search found.
 #[derive(Clone, Debug)]
@@ -19,7 +21,8 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// What was found and what was proved.
+    /// What was found and what was proved about the model's objective, which is that of the options unless you set
+    /// another.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -29,7 +32,7 @@ impl Answer {
         self.objective
     }
 
-    /// No plan has a lower value than this.
+    /// No plan has a lower value than this. A model with another objective proves no such bound.
     pub fn bound(&self) -> Option<i64> {
         self.bound
     }
@@ -50,7 +53,7 @@ impl Answer {
         &self.stats
     }
 
-    /// The objective and the bound over time.
+    /// The model's objective and its bound over time.
     pub fn history(&self) -> &[Progress] {
         &self.history
     }
@@ -58,27 +61,54 @@ impl Answer {
 
 /// Plans radio links. Give it a limit: it improves the plan until it has proved one optimal.
 pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-    let started = std::time::Instant::now();
-    let compiled = compile(instance, options)?;
-    timed_from(started, settings.into(), |settings| compiled.solve(settings), |answer| &mut answer.stats)
+    let (started, settings) = (Instant::now(), settings.into().started());
+    let mut answer = match compile_within(instance, options, settings.get_limits()) {
+        Some(compiled) => compiled.solve(settings)?,
+        None => Answer {
+            status: Status::Unknown,
+            plan: None,
+            objective: None,
+            bound: None,
+            conflict: Vec::new(),
+            stats: Stats::default(),
+            history: Vec::new(),
+        },
+    };
+    if answer.status == Status::Unknown
+        && let Some((plan, value)) = initial_plan(instance, options)
+    {
+        (answer.status, answer.plan, answer.objective) = (Status::Feasible, Some(plan), Some(value));
+    }
+    answer.stats.seconds = started.elapsed().as_secs_f64();
+    Ok(answer)
+}
+
+/// The initial frequencies with their value, if they are a complete and valid plan.
+fn initial_plan(instance: &Instance, options: &Options) -> Option<(Plan, i64)> {
+    let plan = instance.links.iter().map(|link| Some((&link.id, link.initial?))).collect::<Option<Plan>>()?;
+    check(instance, &plan, options.objective).ok().map(|value| (plan, value))
 }
 
 impl Compiled<'_> {
     /// Solves the model as it now stands.
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-        let settings = settings.into();
+        let settings = settings.into().started();
         let limits = settings.get_limits().clone();
         let outcome = self.model.solve(settings)?;
         let (status, stats) = (outcome.status(), *outcome.stats());
         let plan = outcome.solution().map(|solution| self.plan(solution));
         let objective = plan.as_ref().and_then(|plan| check(self.instance, plan, self.goal).ok());
-        // A bound on an objective of the user's own says nothing about this one.
-        let bound = outcome.bound().filter(|_| outcome.objective() == objective);
+
+        let bound = outcome.bound().filter(|_| self.minimizes_goal(&outcome));
         let conflict = match status {
             Status::Infeasible => conflict::find(self.instance, self.goal, limits.after(&stats))?,
             _ => Vec::new(),
         };
         Ok(Answer { status, plan, objective, bound, conflict, stats, history: outcome.history().to_vec() })
+    }
+
+    fn minimizes_goal(&self, outcome: &Outcome) -> bool {
+        self.objective().is_some_and(|goal| outcome.solution().is_none_or(|best| best.objective() == best.get(goal)))
     }
 
     /// The plan in a solution of the model, as a [callback](Settings::on_solution) gets one.

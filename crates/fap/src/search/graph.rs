@@ -75,6 +75,13 @@ impl Graph {
         &self.cells[self.cell_of[trx]]
     }
 
+    /// What two TRXs cost at a distance of 0 and of 1.
+    pub(crate) fn costs_between(&self, first: usize, second: usize) -> [i64; 2] {
+        let [a, b] = [first, second].map(|trx| self.cell_of[trx]);
+        let found = self.costs.binary_search_by_key(&[a.min(b), a.max(b)], |pair| pair.cells);
+        found.map_or([0; 2], |index| self.costs[index].costs)
+    }
+
     /// The other TRXs that `trx` keeps apart from, with the distance.
     pub(crate) fn separated_from(&self, trx: usize) -> impl Iterator<Item = (usize, i64)> {
         let role = |trx: usize| usize::from(trx > self.cell(trx).trxs.start);
@@ -82,6 +89,17 @@ impl Graph {
             self.cells[cell].trxs.clone().map(move |other| (other, i64::from(distances[role(trx)][role(other)])))
         });
         others.filter(move |&(other, _)| other != trx)
+    }
+
+    /// The sum of the distances in [`separated_from`](Self::separated_from), without a visit to each TRX.
+    pub(crate) fn total_separation(&self, trx: usize) -> i64 {
+        let (cell, role) = (self.cell(trx), usize::from(trx > self.cell(trx).trxs.start));
+        let of_cell = |&(other, distances): &(usize, Distances)| {
+            let [bcch, tch] = distances[role].map(i64::from);
+            bcch + tch * (self.cells[other].trxs.len() as i64 - 1)
+        };
+        // The cell itself comes first, and there the TRX has counted itself.
+        cell.separated.iter().map(of_cell).sum::<i64>() - i64::from(cell.separated[0].1[0][0])
     }
 }
 

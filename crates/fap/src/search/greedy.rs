@@ -37,7 +37,7 @@ impl Greedy {
             changes: Changes::new(),
             placed: vec![None; trxs],
             uses: vec![0; graph.width],
-            spacing: (0..trxs).map(|trx| graph.separated_from(trx).map(|(_, distance)| distance).sum()).collect(),
+            spacing: (0..trxs).map(|trx| graph.total_separation(trx)).collect(),
             load: Load::new(&graph),
             keys: vec![Key::default(); trxs],
             queue: BTreeSet::new(),

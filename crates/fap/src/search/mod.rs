@@ -5,12 +5,11 @@ mod greedy;
 mod variable_depth;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tautline::prelude::*;
-use tautline::{Stats, Strategy, Team, Turn, Worker};
+use tautline::{Strategy, Team, Turn, Worker};
 
-pub(crate) use self::graph::Graph;
+pub(crate) use self::graph::{Graph, Load};
 pub(crate) use self::greedy::Greedy;
 use crate::compile::{minimise_interference, separate};
 use crate::separation::{above, merged};
@@ -36,7 +35,6 @@ pub(crate) fn construct_and_improve(
         graph: graph.clone(),
         base,
         limits: settings.get_limits().clone(),
-        started: Instant::now(),
     };
     let mut model = compiled.model.clone();
     if compiled.options.objective == Objective::Interference {
@@ -60,9 +58,8 @@ struct Construction {
     graph: Arc<Graph>,
     /// The model without costs, which would only slow a construction down.
     base: Model,
-    /// What is left of the limits on work and conflicts, and the time limit as of `started`.
+    /// What is left of the limits, which have started.
     limits: Limits,
-    started: Instant,
 }
 
 impl Worker for Construction {
@@ -80,14 +77,11 @@ impl Worker for Construction {
 impl Construction {
     /// Finds a plan of `model`, proposes it and returns its channels; or else what is known.
     fn construct(&mut self, model: &Model, conflicts: Option<u64>, team: &mut Team) -> Result<Vec<i64>, Status> {
-        let mut waited = Stats::default();
-        waited.seconds = self.started.elapsed().as_secs_f64();
-        let limits = conflicts.into_iter().fold(self.limits.after(&waited), Limits::with_conflicts);
+        let limits = conflicts.into_iter().fold(self.limits.clone(), Limits::with_conflicts);
         // A fault of the model shows in the search that this worker is part of.
         let outcome = model.solve(Settings::from(limits).seed(team.seed())).map_err(|_| Status::Unknown)?;
-        let mut spent = *outcome.stats();
-        spent.seconds = 0.0;
-        self.limits = self.limits.after(&spent);
+        let spent = outcome.stats();
+        self.limits = self.limits.after(spent);
         team.count_nodes(spent.nodes);
         team.spend(spent.work);
         let channels = outcome.solution().ok_or(outcome.status())?.values(&self.graph.vars);
@@ -107,7 +101,9 @@ impl Construction {
             let middle = low.midpoint(high);
             let mut model = self.base.clone();
             for separation in merged(above(&instance, ratings[middle])) {
-                separate(&self.channels, &separation, Formulation::Cell, |constraint| model.add(constraint));
+                if separate(&self.channels, &separation, Formulation::Cell, &self.limits, |c| model.add(c)).is_none() {
+                    return;
+                }
             }
             if self.construct(&model, Some(PROBE_CONFLICTS), team).is_ok() { high = middle } else { low = middle + 1 }
         }

@@ -4,6 +4,7 @@ mod brute_force;
 mod celar;
 mod check;
 mod formats;
+mod replan;
 mod solve;
 
 use tautline::Limits;
