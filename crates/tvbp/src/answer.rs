@@ -1,6 +1,6 @@
 //! The result of a search.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use tautline::{Outcome, Progress, Stats, Status};
 use tautline_io::Decimal;
@@ -21,30 +21,48 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// `found` is the plan with its revenue in the model's unit.
+    /// `found` is the plan with its revenue. That and `bound` are in the model's unit.
     pub(crate) fn new(
         instance: &Instance,
         outcome: &Outcome,
         found: Option<(Plan, i64)>,
+        bound: Option<i64>,
         conflict: Option<Conflict>,
-        started: Instant,
     ) -> Self {
         let (plan, revenue) = found.unzip();
-        let mut stats = *outcome.stats();
-        stats.seconds = started.elapsed().as_secs_f64();
+
         Self {
             status: outcome.status(),
             objective: revenue.map(|revenue| instance.revenue(revenue)),
-            bound: outcome.bound().map(|bound| instance.revenue(bound)),
+            bound: bound.map(|bound| instance.revenue(bound)),
             deliveries: plan.iter().flat_map(|plan| plan.deliveries(instance)).collect(),
             plan,
             conflict,
-            stats,
+            stats: *outcome.stats(),
             history: outcome.history().to_vec(),
         }
     }
 
-    /// What was found and what was proved.
+    /// The answer when a limit is reached before there is a model.
+    pub(crate) fn without_search() -> Self {
+        Self {
+            status: Status::Unknown,
+            objective: None,
+            bound: None,
+            plan: None,
+            deliveries: Vec::new(),
+            conflict: None,
+            stats: Stats::default(),
+            history: Vec::new(),
+        }
+    }
+
+    pub(crate) fn timed(mut self, time: Duration) -> Self {
+        self.stats.seconds = time.as_secs_f64();
+        self
+    }
+
+    /// What was found and what was proved about the model's objective, which is the revenue unless you set another.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -54,7 +72,7 @@ impl Answer {
         self.objective
     }
 
-    /// A revenue that no plan can beat.
+    /// A revenue that no plan can beat. A model with another objective proves none.
     pub fn bound(&self) -> Option<Decimal> {
         self.bound
     }
@@ -79,7 +97,7 @@ impl Answer {
         &self.stats
     }
 
-    /// The objective and the bound over time, in the unit that [`Instance::revenue`] converts from.
+    /// The model's objective and its bound over time. The revenue is in the unit that [`Instance::revenue`] converts from.
     pub fn history(&self) -> &[Progress] {
         &self.history
     }

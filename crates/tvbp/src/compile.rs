@@ -1,10 +1,10 @@
 //! The constraint model of a week.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tautline::{
-    BoolVar, BranchAndMove, IntVar, Model, Optimization, Settings, Solution, Team, all_of, choose, flow, weighted_sum,
+    BoolVar, BranchAndMove, IntVar, Limits, Model, Optimization, Outcome, Settings, Solution, Team, all_of, choose,
+    flow, weighted_sum,
 };
 use tautline_io::check_limit;
 
@@ -42,8 +42,22 @@ struct Variables {
 /// Builds the model: one flow for the sizes, shapes, capacities and sectors, and for each guarantee a choice of breaks
 /// that reaches it.
 pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error> {
+    Ok(compile_within(instance, options, &Limits::none())?.expect("there is no limit to reach"))
+}
+
+/// `None` if a limit is reached first.
+pub(crate) fn compile_within(
+    instance: &Instance,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Option<Compiled>, Error> {
     let week = &instance.week;
     check_limit("pairs of a package and a break for this method", week.offers.len() * week.breaks(), MAX_MODEL_PAIRS)?;
+    Ok(build(instance, options, limits))
+}
+
+fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Compiled> {
+    let (week, poll) = (&instance.week, || (!limits.is_reached()).then_some(()));
     let (routes, ranges) = Routes::new(week);
     let mut model = Model::new();
     let never = model.bool_var();
@@ -51,6 +65,7 @@ pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error
     let mut spots = vec![vec![never; week.breaks()]; week.offers.len()];
     let mut arc_vars = vec![None; ranges.amounts().len()];
     for (package, own) in spots.iter_mut().enumerate() {
+        poll()?;
         for (at, arc) in routes.spot_arcs(package) {
             own[at] = model.bool_var();
             arc_vars[arc] = Some(own[at].as_int());
@@ -58,15 +73,19 @@ pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error
     }
     let mut arc_vars = arc_vars.into_iter();
     let network = ranges.map(|range| arc_vars.next().flatten().unwrap_or_else(|| model.int_var(range.clone())));
+    poll()?;
     model.add(flow(&network));
-
-    let met: Arc<[BoolVar]> =
-        week.offers.iter().zip(&spots).map(|(offer, own)| add_guarantees(&mut model, week, offer, own)).collect();
+    let met = week
+        .offers
+        .iter()
+        .zip(&spots)
+        .map(|(offer, own)| poll().map(|()| add_guarantees(&mut model, week, offer, own)));
+    let met: Arc<[BoolVar]> = met.collect::<Option<_>>()?;
     let prices: Vec<i64> = week.offers.iter().map(|offer| offer.price).collect();
     let revenue = model.var_of(weighted_sum(&prices, met.iter()));
     model.maximize(revenue);
 
-    let (start, conflict) = match first_plan(week) {
+    let (start, conflict) = match first_plan(week, || limits.is_reached()).ok()? {
         Ok(start) => (Some(start), None),
         Err(blockage) => (None, Some(Conflict::new(instance, &blockage))),
     };
@@ -86,7 +105,7 @@ pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error
         model.strategy_mut().optimization(Optimization::Step);
     }
     install(model.strategy_mut(), options, vars.clone());
-    Ok(Compiled { instance: instance.clone(), model, vars, conflict })
+    Some(Compiled { instance: instance.clone(), model, vars, conflict })
 }
 
 /// Returns the variable that is true exactly where the package meets all its guarantees.
@@ -134,15 +153,16 @@ impl Compiled {
         Plan::of_spots(&self.instance, self.vars.spots.iter().map(own).collect())
     }
 
-    /// Solves the model. If you gave it another objective, the answer's status and bound are of that one.
+    /// Solves the model as it is now.
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-        self.solve_since(Instant::now(), settings.into())
+        let outcome = self.model.solve(settings)?;
+        let plan = outcome.solution().map(|solution| (self.plan(solution), solution[self.vars.revenue]));
+        let bound = outcome.bound().filter(|_| self.maximizes_revenue(&outcome));
+        Ok(Answer::new(&self.instance, &outcome, plan, bound, self.conflict.clone()))
     }
 
-    pub(crate) fn solve_since(&self, started: Instant, settings: Settings) -> Result<Answer, Error> {
-        let outcome = self.model.solve(crate::solve::less_time(settings, started))?;
-        let plan = outcome.solution().map(|solution| (self.plan(solution), solution[self.vars.revenue]));
-        Ok(Answer::new(&self.instance, &outcome, plan, self.conflict.clone(), started))
+    fn maximizes_revenue(&self, outcome: &Outcome) -> bool {
+        outcome.solution().is_none_or(|best| best.objective() == best.get(self.revenue()))
     }
 }
 
@@ -159,7 +179,7 @@ impl Encoding for Variables {
             for (package, offer) in Arc::make_mut(&mut week).offers.iter_mut().enumerate() {
                 offer.tree.pin(|at| pinned(package, at));
             }
-            start = first_plan(&week).ok()?;
+            start = first_plan(&week, || team.stopped()).ok()?.ok()?;
         }
         let root = team.root()?;
         let fate = |met: &BoolVar| match root.value(met.as_int()) {

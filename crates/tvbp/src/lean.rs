@@ -3,12 +3,11 @@
 //! It has a variable for each spot and one constraint that only checks, so the workers do all the work.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tautline::{Assignment, Conflict, Context, IntVar, Model, Propagator, Scope, Settings, Team};
 
 use crate::routes::first_plan;
-use crate::solve::less_time;
+
 use crate::week::{Fate, Spots, Week};
 use crate::workers::{Brief, Encoding, install};
 use crate::{Answer, Error, Instance, Options, Plan};
@@ -22,20 +21,17 @@ struct Lean {
     start: Arc<Spots>,
 }
 
-pub(crate) fn solve(
-    instance: &Instance,
-    options: &Options,
-    settings: Settings,
-    started: Instant,
-) -> Result<Answer, Error> {
+/// `None` if a limit is reached before there is a model.
+pub(crate) fn solve(instance: &Instance, options: &Options, settings: Settings) -> Result<Option<Answer>, Error> {
     let week = Arc::clone(&instance.week);
     let mut model = Model::new();
-    let start = match first_plan(&week) {
+    let Ok(start) = first_plan(&week, || settings.get_limits().is_reached()) else { return Ok(None) };
+    let start = match start {
         Ok(start) => Arc::new(start),
         Err(blockage) => {
             model.add(false);
             let conflict = Some(crate::Conflict::new(instance, &blockage));
-            return Ok(Answer::new(instance, &model.solve(settings)?, None, conflict, started));
+            return Ok(Some(Answer::new(instance, &model.solve(settings)?, None, None, conflict)));
         }
     };
     let spots = week.offers.iter().map(|offer| model.int_vars(offer.size, 0..=week.breaks() as i64 - 1)).collect();
@@ -44,11 +40,11 @@ pub(crate) fn solve(
     model.maximize(lean.revenue);
     install(model.strategy_mut(), options, Arc::new(lean.clone()));
 
-    let outcome = model.solve(less_time(settings, started))?;
+    let outcome = model.solve(settings)?;
     let plan = outcome
         .solution()
         .map(|solution| (Plan::of_spots(instance, lean.read(|var| solution[var])), solution[lean.revenue]));
-    Ok(Answer::new(instance, &outcome, plan, None, started))
+    Ok(Some(Answer::new(instance, &outcome, plan, outcome.bound(), None)))
 }
 
 impl Lean {

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use tautline::{Bottleneck, Flow, FlowError, Network};
 
+use crate::desk::Stopped;
 use crate::week::{Spots, Week};
 use crate::zone_tree::ROOT;
 
@@ -119,19 +120,22 @@ pub(crate) struct Blockage {
 ///
 /// A sample of each zone's breaks nearly always serves, and keeps the network small. The samples grow until there is a
 /// flow, or a cut in which every zone has all its breaks.
-pub(crate) fn first_plan(week: &Week) -> Result<Spots, Box<Blockage>> {
+pub(crate) fn first_plan(
+    week: &Week,
+    mut is_stopped: impl FnMut() -> bool,
+) -> Result<Result<Spots, Box<Blockage>>, Stopped> {
     const FIRST_SAMPLE: usize = 12;
     let sample = |zone: &crate::zone_tree::Zone| FIRST_SAMPLE + 3 * zone.max;
     let mut samples: Vec<Vec<usize>> =
         week.offers.iter().map(|offer| offer.tree.zones.iter().map(sample).collect()).collect();
     let mut rng = fastrand::Rng::with_seed(0);
-    loop {
+    while !is_stopped() {
         let (routes, network) = Routes::with_breaks(week, |package, zone| {
             let own = &week.offers[package].tree.zones[zone].own;
             own.iter().copied().cycle().skip(rng.usize(..=own.len())).take(samples[package][zone].min(own.len()))
         });
         let bottleneck = match feasible_flow(&network) {
-            Ok(flow) => return Ok(routes.spots(&flow)),
+            Ok(flow) => return Ok(Ok(routes.spots(&flow))),
             Err(bottleneck) => bottleneck,
         };
         let is_cut =
@@ -146,7 +150,8 @@ pub(crate) fn first_plan(week: &Week) -> Result<Spots, Box<Blockage>> {
             }
         }
         if is_final {
-            return Err(Box::new(Blockage { routes, cut: bottleneck }));
+            return Ok(Err(Box::new(Blockage { routes, cut: bottleneck })));
         }
     }
+    Err(Stopped)
 }

@@ -93,19 +93,19 @@ impl Prover {
             self.market.descend(Arc::make_mut(&mut self.root_rents), &self.fates, descent, desk)?
         };
         self.root_stage += 1;
+        let bound = self.bound(&appraisal, desk)?;
         let before = self.open.pop_last().map_or(i64::MAX, |(key, _)| key.0);
         let root = Node { fates: self.fates.clone(), rents: Arc::clone(&self.root_rents), visits: 0 };
-        self.add(vec![(before.min(self.bound(&appraisal, &self.fates)), root)], desk);
+        self.add(vec![(before.min(bound), root)], desk);
         Ok(())
     }
 
-    fn bound(&self, appraisal: &Appraisal, fates: &[Fate]) -> i64 {
+    fn bound(&self, appraisal: &Appraisal, desk: &mut impl Desk) -> Result<i64, Stopped> {
         let relaxed = self.market.revenue(appraisal.ticks);
         if self.kind == Bound::Capacities {
-            relaxed
-        } else {
-            relaxed.min(appraisal.cut.best_revenue(&self.week, fates))
+            return Ok(relaxed);
         }
+        Ok(relaxed.min(appraisal.cut.best_revenue(&self.week, &self.fates, desk)?))
     }
 
     /// Bounds a node, settles the fates that regrets decide, and splits it on one more.
@@ -127,13 +127,16 @@ impl Prover {
         }
         let has_room = self.open.len() * rents.rent.len() < MAX_STORED_RENTS;
         let rents = if has_room { Arc::new(rents) } else { Arc::clone(&self.root_rents) };
-        let child = |fates: Vec<Fate>, visits: u32| {
-            (bound.min(cut.best_revenue(&self.week, &fates)), Node { fates, rents: Arc::clone(&rents), visits })
+        let mut child = |fates: Vec<Fate>, visits: u32| {
+            Ok((
+                bound.min(cut.best_revenue(&self.week, &fates, desk)?),
+                Node { fates, rents: Arc::clone(&rents), visits },
+            ))
         };
         if self.kind == Bound::Regrets {
             // A better plan may yet settle more, so the node is left only after some visits in vain.
             let visits = if fates == before { visits + 1 } else { 0 };
-            return Ok(vec![child(fates, visits)]);
+            return Ok(vec![child(fates, visits)?]);
         }
 
         // A dear package that is nearly indifferent moves the bound most.
@@ -142,13 +145,15 @@ impl Prover {
             price / (profit(package).abs() as f64 / self.market.scale as f64 / price + 0.05)
         };
         let open = (0..fates.len()).filter(|&package| fates[package] == Fate::Open);
-        let Some(pivot) = open.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))) else { return Ok(vec![child(fates, 0)]) };
-        let with_fate = |fate: Fate| {
+        let Some(pivot) = open.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))) else {
+            return Ok(vec![child(fates, 0)?]);
+        };
+        let mut with_fate = |fate: Fate| {
             let mut fates = fates.clone();
             fates[pivot] = fate;
             child(fates, 0)
         };
-        Ok(vec![with_fate(Fate::GivenUp), with_fate(Fate::Met)])
+        Ok(vec![with_fate(Fate::GivenUp)?, with_fate(Fate::Met)?])
     }
 
     /// Tries to show that the packages of a node without open fates cannot be met together.
@@ -162,7 +167,7 @@ impl Prover {
             enough: bound,
         };
         let appraisal = self.market.descend(&mut rents, &fates, descent, desk)?;
-        let bound = bound.min(appraisal.cut.best_revenue(&self.week, &fates));
+        let bound = bound.min(appraisal.cut.best_revenue(&self.week, &fates, desk)?);
         Ok(vec![(bound, Node { fates, rents: Arc::new(rents), visits: visits + 1 })])
     }
 }

@@ -28,6 +28,7 @@ const ROUNDS_PER_PROPOSAL: usize = 256;
 const LONGEST_CYCLE: usize = 8;
 const CELL_REACH: u32 = 4;
 const WORK_PER_MOVE: u64 = 20;
+const MOVES_PER_POLL: usize = 1 << 13;
 
 /// One guarantee of one package.
 #[derive(Clone, Copy, Debug)]
@@ -125,8 +126,7 @@ impl Annealer {
         let mut outcome = Ok(());
         if self.has_missed && self.rng.bool() {
             self.reweigh(PRESSURE.0 as f32);
-            let work = self.sweep(moves / 32, MELTING_HEAT, ejections);
-            outcome = desk.spend(work);
+            outcome = self.sweep_within_limits(moves / 32, MELTING_HEAT, ejections, desk);
         }
         for round in 1..=ROUNDS {
             if self.record.0 >= goal || outcome.is_err() {
@@ -135,11 +135,12 @@ impl Annealer {
             let cooled = skipped + (1.0 - skipped) * round as f64 / ROUNDS as f64;
             let between = |(first, last): (f64, f64)| (first * (last / first).powf(cooled)) as f32;
             self.reweigh(between(PRESSURE));
-            let work = self.sweep(moves / ROUNDS + 1, 2.0 * between(PRESSURE) * between(TEMPERATURE), ejections);
+            let heat = 2.0 * between(PRESSURE) * between(TEMPERATURE);
+            outcome = self.sweep_within_limits(moves / ROUNDS + 1, heat, ejections, desk);
             if round % ROUNDS_PER_PROPOSAL == 0 {
                 self.offer_record(desk);
             }
-            outcome = desk.spend(work + self.accounts.len() as u64 * WORK_PER_MOVE);
+            outcome = outcome.and(desk.spend(self.accounts.len() as u64 * WORK_PER_MOVE));
         }
         self.has_missed = self.record.0 < goal;
         self.offer_record(desk);
@@ -175,6 +176,17 @@ impl Annealer {
             account.weight = (account.weight * count / weights + change).max(LEAST_WEIGHT);
             account.pressure = account.weight * pressure - mean_lack.min(0.0);
         }
+    }
+
+    fn sweep_within_limits(
+        &mut self,
+        moves: usize,
+        heat: f32,
+        ejections: usize,
+        desk: &mut impl Desk,
+    ) -> Result<(), Stopped> {
+        let mut parts = (0..moves).step_by(MOVES_PER_POLL).map(|done| MOVES_PER_POLL.min(moves - done));
+        parts.try_for_each(|part| desk.spend(self.sweep(part, heat, ejections)))
     }
 
     /// Tries `moves` exchanges between seats of like audience. Returns the work done.

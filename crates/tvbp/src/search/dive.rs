@@ -10,6 +10,7 @@ use crate::zone_tree::{BARRED, Scratch};
 
 /// The subgradient steps between two fixed packages: in the first dive, and in the last.
 const STEPS: (usize, usize) = (8, 512);
+const BISECTIONS: usize = 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Dive {
@@ -47,7 +48,7 @@ impl Dive {
     /// Fixes one more package, or else starts a dive with twice the steps. Returns whether there is more to do.
     pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
         let sightings = self.descend(desk)?;
-        let has_fixed = self.method == Method::LpRounding && self.round(&sightings);
+        let has_fixed = self.method == Method::LpRounding && self.round(&sightings, desk)?;
         if !has_fixed && !self.freeze(&sightings) {
             self.relaxation.flow.clone_from(&self.free_flow);
             self.is_fixed.fill(false);
@@ -89,7 +90,7 @@ impl Dive {
 
     /// Fixes the package that the relaxation is surest to meet, at the breaks nearest to its fractional ones that
     /// meet its guarantees.
-    fn round(&mut self, sightings: &[(usize, Sighting)]) -> bool {
+    fn round(&mut self, sightings: &[(usize, Sighting)], desk: &mut impl Desk) -> Result<bool, Stopped> {
         let week = self.relaxation.week.clone();
         let rank = |(package, sighting): &(usize, Sighting)| {
             let total = |audience: &[i64]| {
@@ -100,9 +101,13 @@ impl Dive {
         };
         let mut order: Vec<_> = sightings.iter().map(|sighting| (rank(sighting), sighting)).collect();
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        order.into_iter().any(|(_, (package, sighting))| {
-            self.rounded(*package, sighting).is_some_and(|own| self.fix(*package, &own))
-        })
+        for (_, (package, sighting)) in order {
+            desk.spend((BISECTIONS * week.breaks()) as u64)?;
+            if self.rounded(*package, sighting).is_some_and(|own| self.fix(*package, &own)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn rounded(&self, package: usize, sighting: &Sighting) -> Option<Vec<usize>> {
@@ -118,7 +123,7 @@ impl Dive {
         let (mut scratch, mut own) = (Scratch::default(), Vec::new());
         // Audience is weighed against the fractions, by bisection, until the guarantees are only just met.
         let (mut low, mut high, mut met) = (-1.0_f64, 1.0, None);
-        for _ in 0..16 {
+        for _ in 0..BISECTIONS {
             let middle = (low + high) / 2.0;
             let weight = 1e3 * middle.powi(5);
             let worth = |at: usize| f64::from(sighting.counts[at]) / self.steps as f64 + weight * share(at).min(1e3);

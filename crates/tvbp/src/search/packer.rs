@@ -75,9 +75,7 @@ impl Packer {
             scale: self.market.scale,
             tried: &self.tried,
         };
-        let selection = selector.select(goal, &mut self.rng);
-        desk.spend((selector.steps() * (self.cuts.len() + 20)) as u64)?;
-        let Some(selection) = selection else {
+        let Some(selection) = selector.select(goal, &mut self.rng, desk)? else {
             self.ceiling = goal;
             if goal == best + 1 {
                 self.empty_searches += usize::from(self.tried.is_empty());
@@ -124,7 +122,7 @@ impl Packer {
             }
             Some(_) => return Ok(()),
         };
-        self.ceiling = appraisal.cut.best_revenue(&self.week, &self.fates) + 1;
+        self.ceiling = appraisal.cut.best_revenue(&self.week, &self.fates, desk)? + 1;
         self.cuts.insert(0, appraisal.cut);
         Ok(())
     }

@@ -5,11 +5,13 @@ use std::collections::HashSet;
 use fastrand::Rng;
 
 use crate::bound::cut::Cut;
+use crate::desk::{Desk, Stopped};
 use crate::week::{Fate, Week};
 
 /// The first and the last temperature, in average prices.
 const TEMPERATURE: (f64, f64) = (0.1, 0.002);
 const COOLINGS: usize = 4;
+const STEPS_PER_POLL: usize = 800;
 /// What a unit of revenue is worth in slack, below and above the goal. At the optimal rents it is worth about one.
 const REVENUE_WEIGHT: (f64, f64) = (1.5, 0.6);
 
@@ -31,13 +33,13 @@ pub(crate) struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    pub fn steps(&self) -> usize {
+    fn steps(&self) -> usize {
         COOLINGS * 200 * self.fates.len()
     }
 
     /// The untried set that earns at least `goal` and leaves the most slack in the tightest cut, since that is the
     /// easiest to meet. None if every such set that was seen breaks a cut.
-    pub fn select(&self, goal: i64, rng: &mut Rng) -> Option<Selection> {
+    pub fn select(&self, goal: i64, rng: &mut Rng, desk: &mut impl Desk) -> Result<Option<Selection>, Stopped> {
         let (week, width) = (self.week, self.cuts.len());
         let price = |package: usize| week.offers[package].price;
         let in_prices = |ticks: i64| ticks as f64 / self.scale as f64;
@@ -70,6 +72,9 @@ impl Selector<'_> {
         let cooling = (TEMPERATURE.1 / TEMPERATURE.0).powf(1.0 / period as f64);
         let (mut score, mut heat) = (f64::MIN, 0.0);
         for step in 0..if open.is_empty() { 0 } else { self.steps() } {
+            if step % STEPS_PER_POLL == 0 {
+                desk.spend((STEPS_PER_POLL * (width + 20)) as u64)?;
+            }
             heat = if step % period == 0 { mean_price * TEMPERATURE.0 } else { heat * cooling };
             // Most packages are wanted, so an exchange must look for one that is not.
             let first = open[rng.usize(..open.len())];
@@ -97,6 +102,6 @@ impl Selector<'_> {
                 flip(&mut wanted);
             }
         }
-        best
+        Ok(best)
     }
 }

@@ -134,3 +134,24 @@ fn an_empty_week_earns_nothing_and_one_without_breaks_has_no_plan() {
     let package = |size| Instance::builder().packages([Package::new("a", size, 1).with_audience(0)]).build().unwrap();
     assert_eq!((status(package(0)), status(package(1))), (Status::Optimal, Status::Infeasible));
 }
+
+#[test]
+fn another_objective_leaves_the_revenue_without_a_bound() {
+    let packages = [Package::new("a", 1, 700).with_audience(30), Package::new("b", 1, 500).with_audience(11)];
+    let instance = three_breaks().packages(packages).build().unwrap();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let met = ["a", "b"].map(|name| compiled.met(name).unwrap());
+    compiled.model_mut().maximize(sum(met));
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.objective(), answer.bound()), (Status::Optimal, Some(1200.into()), None));
+    assert_eq!(answer.history().last().unwrap().objective, Some(2));
+}
+
+#[test]
+fn a_work_limit_stops_thousands_of_packages() {
+    let instance = Generator::new().packages(3000).breaks(600).spots(6000).generate().unwrap();
+    for millions in [20, 60] {
+        let answer = solve(&instance, &Options::new(), work(millions)).unwrap();
+        assert!(answer.stats().work < (millions + 5) * 1_000_000, "{:?}", answer.stats());
+    }
+}
