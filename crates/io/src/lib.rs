@@ -24,10 +24,12 @@ mod decimal;
 mod error;
 pub mod json;
 mod names;
+mod record;
 mod text;
 
 pub use cursor::{Cursor, Token};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Result, check_limit};
 pub use names::{Names, did_you_mean, quoted};
+pub use record::record_reads;
 pub use text::{MAX_FILE_BYTES, decode, extension, read, read_text};

@@ -31,6 +31,7 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
     let refused = |error| Error::io(path, &error);
     let file = File::open(path).map_err(refused)?;
+    crate::record::note(path);
     let size = file.metadata().map_err(refused)?.len();
     let mut bytes = Vec::new();
     if size <= MAX_FILE_BYTES {

@@ -62,6 +62,13 @@ impl Problem for Fap {
         Ok(Fap::Network(Box::new(Network::new(gsm::Instance::read(input)?, args.for_network()?))))
     }
 
+    fn load_start(&mut self, args: &SolveArgs) -> Result<()> {
+        match (self, &args.start) {
+            (Fap::Network(network), Some(path)) => network.load_start(path),
+            _ => Ok(()),
+        }
+    }
+
     fn objective_name(&self) -> &'static str {
         match self {
             Fap::Links(links) if links.objective == celar::Objective::Order => "frequencies used",

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use tautline::Settings;
-use tautline_fap::{Answer, Breakdown, Instance, Objective, Plan, Trx};
+use tautline_fap::{Answer, Breakdown, Instance, Objective, Options, Plan, Trx};
 
 use super::args::SolveArgs;
 use super::{REPORT_ROWS, SUMMARY_ROWS, map, report_conflict, summarise_conflict, with_conflict};
@@ -14,6 +14,7 @@ use crate::report::{Page, Scale, Svg, Table, colour, rounded};
 pub struct Network {
     instance: Instance,
     objective: Objective,
+    start: Option<Plan>,
     cost_scale: OnceLock<f64>,
 }
 
@@ -41,20 +42,23 @@ pub fn verdict(solved: &Solved) -> Verdict<'_> {
 
 impl Network {
     pub fn new(instance: Instance, objective: Objective) -> Self {
-        Network { instance, objective, cost_scale: OnceLock::new() }
+        Network { instance, objective, start: None, cost_scale: OnceLock::new() }
     }
 
     pub fn cost_scale(&self) -> f64 {
         *self.cost_scale.get_or_init(|| self.instance.cost_scale())
     }
 
+    pub fn load_start(&mut self, path: &Path) -> Result<()> {
+        let mut start = Plan::read(path)?;
+        self.drop_unknown_cells(&mut start);
+        self.start = Some(start);
+        Ok(())
+    }
+
     pub fn solve(&self, args: &SolveArgs, settings: Settings) -> Result<Solved> {
-        let mut options = args.for_network().objective(self.objective);
-        let mut start = args.start.as_ref().map(Plan::read).transpose()?;
-        if let Some(start) = &mut start {
-            self.drop_unknown_cells(start);
-            options = options.start(start.clone());
-        }
+        let start = self.start.clone();
+        let options = start.iter().cloned().fold(args.for_network().objective(self.objective), Options::start);
         Ok(Solved { answer: tautline_fap::solve(&self.instance, &options, settings)?, start })
     }
 

@@ -7,6 +7,13 @@ use tautline::Status;
 use super::{Problem, Verdict, console};
 use crate::report::{Moment, Page, rounded, search_chart};
 
+/// The answer of a run that ended before it had an instance.
+pub const UNREAD: &str = r#"{
+  "status": "unknown",
+  "stats": {"seconds": 0.000000, "nodes": 0, "conflicts": 0, "solutions": 0, "work": 0}
+}
+"#;
+
 /// What a run of `solve` found.
 pub struct Finished<'a, P: Problem> {
     pub problem: &'a P,

@@ -46,16 +46,23 @@ impl Destination {
         Ok(destination)
     }
 
-    /// Refuses to replace `other`, which the message calls `role`.
-    pub fn spare(&self, other: &Path, role: &str) -> Result<()> {
-        if !self.is_stream && other.canonicalize().as_deref().unwrap_or(other) == self.target {
-            return Err(format!("{}: this file is also {role}", self.given.display()).into());
+    /// Refuses to replace any of `others`, which the message calls `role`.
+    pub fn spare(&self, others: &[impl AsRef<Path>], role: &str) -> Result<()> {
+        match others.iter().map(AsRef::as_ref).find(|other| !self.is_stream && is_same_file(other, &self.target)) {
+            Some(other) => {
+                Err(format!("{}: this file is also {role} {}", self.given.display(), other.display()).into())
+            }
+            None => Ok(()),
         }
-        Ok(())
     }
 
     pub fn target(&self) -> &Path {
         &self.target
+    }
+
+    /// Whether it is a device or a pipe, which keeps nothing.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
     }
 
     /// Afterwards the file has either all of `text` or all that it had before.
@@ -81,6 +88,16 @@ impl Destination {
     fn draft(&self) -> PathBuf {
         self.target.with_file_name(format!(".tautline-{}.part", std::process::id()))
     }
+}
+
+/// `target` has no links left in it, and need not exist.
+fn is_same_file(other: &Path, target: &Path) -> bool {
+    #[cfg(unix)]
+    if let (Ok(other), Ok(target)) = (fs::metadata(other), fs::metadata(target)) {
+        use std::os::unix::fs::MetadataExt;
+        return (other.dev(), other.ino()) == (target.dev(), target.ino());
+    }
+    other.canonicalize().as_deref().unwrap_or(other) == target
 }
 
 fn refusal(path: &Path, error: &io::Error) -> Box<dyn std::error::Error> {

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod destination;
 mod generate;
+mod interrupt;
 mod problem;
 mod progress;
 mod solve;

@@ -11,7 +11,7 @@ use crate::report::Page;
 pub type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
 /// A loaded instance of one problem.
-pub trait Problem: Sized + Sync {
+pub trait Problem: Sized + Send + Sync + 'static {
     /// The report's title.
     const TITLE: &'static str;
     /// The help text of `INPUT`.
@@ -20,15 +20,21 @@ pub trait Problem: Sized + Sync {
     const EXPORTS: &'static [&'static str] = &["csv"];
 
     /// Flags of both `solve` and `check`: how the instance is read and scored.
-    type InputArgs: clap::Args;
+    type InputArgs: clap::Args + Send + Sync;
     /// Flags of `solve` alone.
-    type SolveArgs: clap::Args;
+    type SolveArgs: clap::Args + Send + Sync;
     /// Flags of `generate`, besides `--seed` and `--output`.
     type GenerateArgs: clap::Args;
     /// What `solve` finds.
     type Answer;
 
     fn load(input: &Path, args: &Self::InputArgs) -> Result<Self>;
+
+    /// Reads the files that the flags of `solve` name. Only what is read here or in [`load`](Self::load) is safe from
+    /// being overwritten.
+    fn load_start(&mut self, _args: &Self::SolveArgs) -> Result<()> {
+        Ok(())
+    }
 
     /// What the objective is called, in lower case: "highest frequency".
     fn objective_name(&self) -> &'static str;

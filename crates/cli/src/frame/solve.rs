@@ -1,24 +1,27 @@
 //! `tautline PROBLEM solve`.
 
 use std::io::{IsTerminal, stderr, stdout};
+use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
 use tautline::{Cancel, Limits, Settings};
 
-use super::answer::Finished;
+use super::answer::{Finished, UNREAD};
 use super::destination::Destination;
-use super::{Problem, Result, console, progress};
+use super::{Problem, Result, console, interrupt, progress};
 use crate::report::rounded;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 const MOST_DEFAULT_THREADS: usize = 8;
 /// Kept back from the search for stopping and printing, with as much again as reading took.
 const WIND_DOWN: Duration = Duration::from_millis(20);
+
+/// Reading may take this long under any time limit, so that a limit of 0 still gets an instance's errors and its start.
+const LEAST_READING: Duration = Duration::from_millis(40);
 
 #[derive(clap::Args)]
 pub struct SolveCommand<P: Problem> {
@@ -73,28 +76,71 @@ struct Files {
     report: Option<Destination>,
 }
 
+impl Files {
+    fn each(&self) -> impl Iterator<Item = &Destination> {
+        self.output.iter().chain(&self.report)
+    }
+
+    /// The answer when the time ran out before the input was read.
+    fn deliver_unread(&self) -> Result<()> {
+        console::note("The time limit came before the input was read.");
+        // Any file that exists may be an input that was still to come.
+        let new = self.output.as_ref().filter(|file| self.export.is_none() && !file.target().is_file());
+        if self.each().count() > usize::from(new.is_some()) {
+            console::note("No report or plan is written, and no file is replaced.");
+        }
+        new.map_or(Ok(()), |file| file.write(UNREAD)).and(console::print(UNREAD))
+    }
+}
+
 impl<P: Problem> SolveCommand<P> {
     pub fn run(self, started: Instant) -> Result<ExitCode> {
-        let files = self.check_files()?;
-        let problem = P::load(&self.input, &self.reading)?;
-        files.export.iter().try_for_each(|extension| problem.accept_export(extension))?;
+        let (files, command) = (self.check_files()?, Arc::new(self));
+        match command.load_in_time(started)? {
+            Some((problem, inputs)) => {
+                files.each().try_for_each(|file| file.spare(&inputs, "the input"))?;
+                command.solve(&problem, &files, started)?;
+                // Freeing a large instance takes longer than the limit allows, and the process ends here.
+                std::mem::forget(problem);
+            }
+            None => files.deliver_unread()?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
 
+    /// The problem and the files that it was read from, unless the time limit comes first. Reading has a thread of its
+    /// own, which is then left behind: no polling would end a read that waits on a pipe or a network.
+    fn load_in_time(self: &Arc<Self>, started: Instant) -> Result<Option<(P, Vec<PathBuf>)>> {
+        let (command, (sender, receiver)) = (self.clone(), mpsc::channel());
+        let reader = std::thread::Builder::new().spawn(move || {
+            let (problem, inputs) = tautline_io::record_reads(|| {
+                let mut problem = P::load(&command.input, &command.reading)?;
+                problem.load_start(&command.solving).map(|()| problem)
+            });
+            _ = sender.send(problem.map(|problem| (problem, inputs)).map_err(|error| error.to_string()));
+        })?;
+        let left = self.time_limit().map_or(Duration::MAX, |limit| limit.saturating_sub(started.elapsed()));
+        match receiver.recv_timeout(left.max(LEAST_READING)) {
+            Ok(loaded) => Ok(Some(loaded?)),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => reader.join().map(|()| None).or_else(|panic| resume_unwind(panic)),
+        }
+    }
+
+    fn solve(&self, problem: &P, files: &Files, started: Instant) -> Result<()> {
+        files.export.iter().try_for_each(|extension| problem.accept_export(extension))?;
         let loaded = Instant::now();
-        let interrupt = catch_interrupts()?;
+        let interrupt = interrupt::catch(files.each().all(Destination::is_stream))?;
         let settings = self.settings(loaded - started, interrupt.clone());
         let solve = |settings: Settings<'_>| problem.solve(&self.solving, settings);
         let answer = if stderr().is_terminal() && stdout().is_terminal() {
-            progress::watch(&problem, started, self.time_limit(), settings, solve)?
+            progress::watch(problem, started, self.time_limit(), settings, solve)?
         } else {
             solve(settings)?
         };
         let seconds = loaded.elapsed().as_secs_f64();
         let ending = self.ending(&interrupt, started);
-        self.deliver(
-            &Finished { problem: &problem, answer: &answer, verdict: problem.verdict(&answer), seconds, ending },
-            &files,
-        )?;
-        Ok(ExitCode::SUCCESS)
+        self.deliver(&Finished { problem, answer: &answer, verdict: problem.verdict(&answer), seconds, ending }, files)
     }
 
     fn check_files(&self) -> Result<Files> {
@@ -105,9 +151,9 @@ impl<P: Problem> SolveCommand<P> {
         }
         let output = self.output.as_deref().map(Destination::check).transpose()?;
         let report = self.report.as_deref().map(Destination::check).transpose()?;
-        output.iter().chain(&report).try_for_each(|file| file.spare(&self.input, "the input"))?;
+
         if let (Some(output), Some(report)) = (&output, &report) {
-            report.spare(output.target(), "the output")?;
+            report.spare(&[output.target()], "the output")?;
         }
         Ok(Files { output, export, report })
     }
@@ -127,7 +173,7 @@ impl<P: Problem> SolveCommand<P> {
             limits = limits.with_work(ticks);
         }
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MOST_DEFAULT_THREADS);
-        Settings::from(limits).threads(self.threads.map_or_else(cores, usize::from)).seed(self.seed)
+        Settings::from(limits.started()).threads(self.threads.map_or_else(cores, usize::from)).seed(self.seed)
     }
 
     fn ending(&self, interrupt: &Cancel, started: Instant) -> Option<String> {
@@ -157,13 +203,4 @@ impl<P: Problem> SolveCommand<P> {
         let reported = files.report.iter().try_for_each(|file| file.write(&finished.to_report(&self.input)));
         saved.and(printed).and(reported)
     }
-}
-
-/// From now on Ctrl-C, or a request to terminate, ends the search and not the process.
-fn catch_interrupts() -> Result<Cancel> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, flag.clone())?;
-    }
-    Ok(flag.into())
 }

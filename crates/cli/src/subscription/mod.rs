@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use tautline::{Settings, Stats};
+use tautline::Settings;
 use tautline_subscription::{Alternatives, Answer, Dropped, Generator, Instance, Options, Plan, alternatives, explain};
 
 use crate::frame::{self, Checked, Generated, NoArgs, Problem, Result, Verdict};
@@ -118,11 +118,11 @@ impl Problem for Subscription {
             Method::RestrictedSingleton => tautline_subscription::Method::RestrictedSingleton,
             Method::Singleton => tautline_subscription::Method::Singleton,
         });
-        let (started, limits) = (Instant::now(), settings.get_limits().clone());
+        let settings = settings.started();
+        let limits = settings.get_limits().clone();
         let answer = tautline_subscription::solve(&self.instance, &options, settings)?;
-        let mut spent: Stats = *answer.stats();
-        spent.seconds = started.elapsed().as_secs_f64();
-        let list = |(count, plan)| alternatives(&self.instance, plan, count, limits.after(&spent));
+
+        let list = |(count, plan)| alternatives(&self.instance, plan, count, limits.after(answer.stats()));
         let alternatives = args.alternatives.zip(answer.plan()).map(list).transpose()?;
         Ok(Solved { answer, alternatives })
     }

@@ -55,8 +55,9 @@ impl Export {
         let by_extension = || Format::from_str(&tautline_io::extension(self.output.as_ref()?), true).ok();
         let format = self.format.or_else(by_extension).ok_or("give --format, or an --output ending in .wcnf or .lp")?;
         let output = self.output.as_deref().map(Destination::check).transpose()?;
-        output.iter().try_for_each(|file| file.spare(&self.input, "the input"))?;
-        let instance = Instance::read(&self.input)?;
+        let (instance, inputs) = tautline_io::record_reads(|| Instance::read(&self.input));
+        output.iter().try_for_each(|file| file.spare(&inputs, "the input"))?;
+        let instance = instance?;
         let text = match format {
             Format::Wcnf => instance.to_wcnf()?,
             Format::Lp => instance.to_lp(),

@@ -15,6 +15,7 @@ pub type Command = crate::frame::Command<Tariff>;
 
 pub struct Tariff {
     instance: Instance,
+    current: Option<(Plan, Bill)>,
 }
 
 /// The answer, and the bill to compare it with.
@@ -35,7 +36,7 @@ pub struct InputArgs {
 
 #[derive(clap::Args)]
 pub struct SolveArgs {
-    /// Show the saving against this plan, as .json or .csv; its counts are enough
+    /// Start from this plan and show the saving against it, as .json or .csv; its counts are enough
     #[arg(long, value_name = "FILE")]
     current: Option<PathBuf>,
     /// Also list the K next cheapest plans
@@ -95,7 +96,12 @@ impl Problem for Tariff {
             Some(usage) => Instance::read_csv(usage, input, args.rules.as_deref())?,
             None => Instance::read(input)?,
         };
-        Ok(Self { instance })
+        Ok(Self { instance, current: None })
+    }
+
+    fn load_start(&mut self, args: &SolveArgs) -> Result<()> {
+        self.current = args.current.as_deref().map(|path| self.read_current(path)).transpose()?;
+        Ok(())
     }
 
     fn objective_name(&self) -> &'static str {
@@ -107,7 +113,7 @@ impl Problem for Tariff {
     }
 
     fn solve(&self, args: &SolveArgs, settings: Settings) -> Result<Advice> {
-        let current = args.current.as_deref().map(|path| self.current_bill(path)).transpose()?;
+        let (start, current) = self.current.clone().unzip();
         let options =
             Options::new().dichotomic(args.dichotomic).alternatives(args.alternatives).method(match args.method {
                 Method::Counts => tautline_tariff::Method::Counts,
@@ -115,6 +121,7 @@ impl Problem for Tariff {
                 Method::Hybrid => tautline_tariff::Method::Hybrid,
                 Method::Lagrangian => tautline_tariff::Method::Lagrangian,
             });
+        let options = start.into_iter().fold(options, Options::start);
         Ok(Advice { answer: tautline_tariff::solve(&self.instance, &options, settings)?, current })
     }
 
@@ -184,13 +191,14 @@ impl Problem for Tariff {
 
 impl Tariff {
     /// A plan that has only counts is taken to spread the usage as cheaply as it can.
-    fn current_bill(&self, path: &Path) -> Result<Bill> {
+    fn read_current(&self, path: &Path) -> Result<(Plan, Bill)> {
         let in_file = |cause: String| format!("{}: the current plan cannot be priced: {cause}", path.display());
         let mut plan = Plan::read(path)?;
         if plan.usage().next().is_none() {
             plan = plan.spread(&self.instance).map_err(|error| in_file(error.to_string()))?;
         }
-        Ok(Bill::new(&self.instance, &plan).map_err(|violations| in_file(listed(&violations)))?)
+        let bill = Bill::new(&self.instance, &plan).map_err(|violations| in_file(listed(&violations)))?;
+        Ok((plan, bill))
     }
 }
 

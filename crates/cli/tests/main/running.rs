@@ -101,3 +101,50 @@ fn ctrl_c_returns_the_best_so_far() {
     assert!(run.code == Some(0) && run.json()["status"] == "feasible");
     space.succeed("demand check hard.json plan.json");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_ends_an_optimisation() {
+    let space = Workspace::new("closed");
+    space.succeed("fap generate --sites 60 --output hard.scen");
+    let mut command = space.command("fap solve hard.scen --threads 1 --time-limit none");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((run.code, run.stderr.as_str()), (Some(0), ""));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_second_ctrl_c_ends_the_process() {
+    use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
+
+    // The answer is larger than a pipe holds, so the process waits for ever with its handlers in place.
+    let space = Workspace::new("twice");
+    let cell =
+        format!(r#"{{"cells": [{{"name": "{}", "demand": 1, "spacing": 1}}], "links": []}}"#, "x".repeat(1 << 21));
+    space.write("cell.json", cell);
+    let mut child = space.command("demand solve cell.json").stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    while child.try_wait().unwrap().is_none() {
+        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_time_limit_ends_a_read_that_never_would() {
+    let space = Workspace::new("endless");
+    space.write("old.json", "old");
+    for output in ["old.json", "new.json"] {
+        let mut command = space.command(&format!("demand solve /dev/stdin --time-limit 0 --output {output}"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let _open = child.stdin.take();
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert!(run.code == Some(0) && run.json()["status"] == "unknown", "{}", run.stderr);
+    }
+    assert!(space.read("old.json") == "old" && space.read("new.json").contains("unknown"));
+}
