@@ -33,13 +33,21 @@ pub struct Compiled {
 
 /// Builds the model, to which you can add constraints before [solving](Compiled::solve) it.
 pub fn compile(instance: &Instance, options: &Options) -> Result<Compiled, Error> {
-    Ok(Compiled::new(instance, options, HEADROOM))
+    Ok(Compiled::new(instance, options, HEADROOM, &Limits::none()).expect("there is no limit to reach"))
 }
 
 impl Compiled {
-    pub(crate) fn new(instance: &Instance, options: &Options, headroom: i64) -> Self {
+    /// If a limit is reached first, the error is the bound known by then.
+    pub(crate) fn new(
+        instance: &Instance,
+        options: &Options,
+        headroom: i64,
+        limits: &Limits,
+    ) -> Result<Self, Bottleneck> {
         let network = Arc::new(Network::new(instance));
-        let bottleneck = bottleneck(&network);
+        let bottleneck = bottleneck(&network, limits);
+        let poll = || if limits.is_reached() { Err(bottleneck.clone()) } else { Ok(()) };
+        poll()?;
         let search = SpanSearch::new(network.clone(), bottleneck.bound as usize);
         let ceiling = (search.best_span() as i64 + headroom).min(options.ceiling.unwrap_or(i64::MAX)).max(-1);
 
@@ -52,9 +60,16 @@ impl Compiled {
         let mut model = Model::new();
         let mut calls = Vec::with_capacity(network.call_count());
         for cell in instance.cells() {
-            calls.extend(rising_frequencies(&mut model, cell.demand as i64, cell.spacing.into(), declared_ceiling));
+            calls.extend(rising_frequencies(
+                &mut model,
+                cell.demand as i64,
+                cell.spacing.into(),
+                declared_ceiling,
+                poll,
+            )?);
         }
         for link in instance.links().iter().filter(|link| link.distance > 0) {
+            poll()?;
             let [first, second] = link.cells.map(|cell| &calls[network.calls(cell)]);
             let distance = link.distance.into();
             if is_large {
@@ -84,7 +99,7 @@ impl Compiled {
                 worker.clone().seeded(team.seed())
             });
         }
-        Self { model, method: options.method, bottleneck, network, calls, highest }
+        Ok(Self { model, method: options.method, bottleneck, network, calls, highest })
     }
 
     /// The model.
@@ -117,11 +132,18 @@ impl Compiled {
 }
 
 /// A cell's frequencies are interchangeable, so they are kept in order, which turns its spacing into a chain.
-fn rising_frequencies(model: &mut Model, demand: i64, spacing: i64, ceiling: i64) -> Vec<IntVar> {
+fn rising_frequencies<E>(
+    model: &mut Model,
+    demand: i64,
+    spacing: i64,
+    ceiling: i64,
+    poll: impl Fn() -> Result<(), E>,
+) -> Result<Vec<IntVar>, E> {
     let range = |rank: i64| 1 + rank * spacing..=ceiling - (demand - 1 - rank) * spacing;
     let frequencies: Vec<IntVar> = (0..demand).map(|rank| model.int_var(range(rank))).collect();
     for pair in frequencies.windows(2) {
+        poll()?;
         model.add((pair[0] + spacing).le(pair[1]));
     }
-    frequencies
+    Ok(frequencies)
 }

@@ -57,6 +57,7 @@ impl Propagator for Interleaved {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        ctx.spend(self.rows.iter().map(|row| row.len() as u64).sum())?;
         for pair in self.rows.iter().flat_map(|row| row.windows(2)) {
             let low = ctx.lb(pair[0]);
             ctx.post(pair[1].ge(low), pair[0].ge(low))?;

@@ -9,8 +9,8 @@ pub enum Method {
     Portfolio,
     /// The engine's search alone.
     Complete,
-    /// The way of the Xpress Kalis guide: alldifferent over each link, smallest domain first for up to a second, then a
-    /// restart on the highest degree under the bound found.
+    /// The way of the Xpress Kalis guide: alldifferent over each link, smallest domain first for 10,000 backtracks,
+    /// then a restart on the highest degree under the bound found.
     TwoPhase,
 }
 

@@ -1,21 +1,18 @@
 //! Solving, and its answer.
 
-use std::time::{Duration, Instant};
-
 use tautline::prelude::*;
 use tautline::{Progress, Stats, Stop, Team, Turn, Worker};
 
 use crate::{Bottleneck, Compiled, Error, Instance, Method, Options, Plan};
 
-/// The first of two phases takes at most this long, and at most this part of the time limit.
-const FIRST_PHASE: Duration = Duration::from_secs(1);
+/// The first of two phases ends after this many backtracks, or after this part of the time limit.
+const FIRST_PHASE_BACKTRACKS: u64 = 10_000;
 const FIRST_PHASE_PART: u32 = 4;
 
 /// What a search found and proved.
 #[derive(Clone, Debug)]
 pub struct Answer {
     status: Status,
-    objective: Option<i64>,
     bound: Option<i64>,
     plan: Option<Plan>,
     bottleneck: Bottleneck,
@@ -24,17 +21,18 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Whether there is a plan, and what is proved.
+    /// Whether there is a plan, and what is proved about the model's objective, which is the highest frequency unless
+    /// you set another.
     pub fn status(&self) -> Status {
         self.status
     }
 
     /// The highest frequency of the plan.
     pub fn objective(&self) -> Option<i64> {
-        self.objective
+        self.plan.as_ref().map(Plan::highest)
     }
 
-    /// No plan has a lower highest frequency.
+    /// No plan has a lower highest frequency. A model with another objective proves no such bound.
     pub fn bound(&self) -> Option<i64> {
         self.bound
     }
@@ -54,7 +52,7 @@ impl Answer {
         &self.stats
     }
 
-    /// The objective and the bound over time.
+    /// The model's objective and its bound over time.
     pub fn history(&self) -> &[Progress] {
         &self.history
     }
@@ -75,20 +73,21 @@ impl Answer {
 
 /// Finds a plan with the lowest highest frequency. The time limit covers building the model too.
 pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
-    let started = Instant::now();
-    let compiled = Compiled::new(instance, options, 0);
-    let settings = settings.into();
-    let mut spent = Stats::default();
-    spent.seconds = started.elapsed().as_secs_f64();
-    let limits = settings.get_limits().after(&spent);
-    compiled.solve(settings.limits(limits))
+    let settings = settings.into().started();
+    match Compiled::new(instance, options, 0, settings.get_limits()) {
+        Ok(compiled) => compiled.solve(settings),
+        Err(bottleneck) => {
+            let (bound, stats) = (Some(bottleneck.bound), Stats::default());
+            Ok(Answer { status: Status::Unknown, bound, plan: None, bottleneck, stats, history: Vec::new() })
+        }
+    }
 }
 
 impl Compiled {
     /// Solves the model as it is now.
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
         match self.method {
-            Method::TwoPhase => self.solve_in_two_phases(settings.into()),
+            Method::TwoPhase => self.solve_in_two_phases(settings.into().started()),
             Method::Portfolio | Method::Complete => Ok(self.answer(&self.model.solve(settings)?)),
         }
     }
@@ -100,10 +99,12 @@ impl Compiled {
             model
         };
         let limits = settings.get_limits().clone();
-        let short = limits.time().map_or(FIRST_PHASE, |time| FIRST_PHASE.min(time / FIRST_PHASE_PART));
-        let first =
-            branching_on(VarChoice::FirstFail).solve(settings.reborrow().limits(limits.clone().with_time(short)))?;
-        if first.stopped_by() != Some(Stop::Time) {
+        let short =
+            limits.time().map_or(limits.clone(), |time| limits.clone().with_time(time / FIRST_PHASE_PART).started());
+        let mut model = branching_on(VarChoice::FirstFail);
+        model.strategy_mut().exploration(Exploration::BoundedBacktracks(FIRST_PHASE_BACKTRACKS));
+        let first = model.solve(settings.reborrow().limits(short))?;
+        if !matches!(first.stopped_by(), Some(Stop::Time | Stop::Incomplete)) || limits.is_reached() {
             return Ok(self.answer(&first));
         }
 
@@ -116,11 +117,14 @@ impl Compiled {
         Ok(self.answer(&second).after(self.answer(&first)))
     }
 
+    fn minimizes_highest(&self, outcome: &Outcome) -> bool {
+        outcome.solution().is_none_or(|best| best.objective() == best.get(self.highest()))
+    }
+
     fn answer(&self, outcome: &Outcome) -> Answer {
         Answer {
             status: outcome.status(),
-            objective: outcome.objective(),
-            bound: outcome.bound(),
+            bound: outcome.bound().filter(|_| self.minimizes_highest(outcome)),
             plan: outcome.solution().map(|solution| self.plan(solution)),
             bottleneck: self.bottleneck.clone(),
             stats: *outcome.stats(),

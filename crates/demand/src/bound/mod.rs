@@ -5,6 +5,8 @@ mod path;
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+use tautline::Limits;
+
 use crate::network::Network;
 
 /// Larger cliques get only the bound that counts their calls.
@@ -23,8 +25,8 @@ pub struct Bottleneck {
 }
 
 /// The strongest bound that a short search among the cliques finds.
-pub(crate) fn bottleneck(network: &Network) -> Bottleneck {
-    let mut search = CliqueSearch { network, known: HashMap::new(), work: 0 };
+pub(crate) fn bottleneck(network: &Network, limits: &Limits) -> Bottleneck {
+    let mut search = CliqueSearch { network, limits, known: HashMap::new(), work: 0 };
     let mut cells: Vec<usize> = (0..network.cell_count()).filter(|&cell| network.demand(cell) > 0).collect();
     let load = |cell| network.neighbours(cell).iter().map(|n| n.distance * network.demand(n.cell)).sum::<usize>();
     cells.sort_by_cached_key(|&cell| Reverse(load(cell)));
@@ -45,17 +47,22 @@ fn rank(cliques: &mut Vec<Bottleneck>) {
 
 struct CliqueSearch<'a> {
     network: &'a Network,
+    limits: &'a Limits,
     known: HashMap<Vec<usize>, usize>,
     work: usize,
 }
 
 impl CliqueSearch<'_> {
+    fn goes_on(&self) -> bool {
+        self.work <= EFFORT && !self.limits.is_reached()
+    }
+
     /// The best of the cliques met while adding to `seed` the cell that promises most.
     fn grow(&mut self, seed: usize) -> Bottleneck {
         let network = self.network;
         let mut cells = vec![seed];
         let mut best = self.rate(cells.clone());
-        if self.work > EFFORT {
+        if !self.goes_on() {
             return best;
         }
         // Each candidate, with its least distance from the clique.
@@ -67,7 +74,7 @@ impl CliqueSearch<'_> {
                 candidate.distance = candidate.distance.min(network.distance(chosen, candidate.cell));
                 candidate.cell != chosen && candidate.distance > 0
             });
-            if candidates.is_empty() || (cells.len() <= LARGEST_TRANSPORT && self.work <= EFFORT) {
+            if candidates.is_empty() || (cells.len() <= LARGEST_TRANSPORT && self.goes_on()) {
                 best = std::cmp::max_by_key(self.rate(cells.clone()), best, |clique| clique.bound);
             }
         }
@@ -77,7 +84,7 @@ impl CliqueSearch<'_> {
     /// Drops a cell, or adds one in place of those not linked to it, for as long as that raises the bound.
     fn improve(&mut self, clique: &mut Bottleneck) {
         let network = self.network;
-        while self.work <= EFFORT {
+        while self.goes_on() {
             let start = clique.clone();
             let mut near: Vec<usize> =
                 start.cells.iter().flat_map(|&c| network.neighbours(c)).map(|n| n.cell).collect();
@@ -89,7 +96,7 @@ impl CliqueSearch<'_> {
                 let mut cells: Vec<usize> = start.cells.iter().copied().filter(stays).collect();
                 cells.extend((!start.cells.contains(&cell)).then_some(cell));
                 self.work += 16 * start.cells.len();
-                if !cells.is_empty() && cells.len() + 1 >= start.cells.len() && self.work <= EFFORT {
+                if !cells.is_empty() && cells.len() + 1 >= start.cells.len() && self.goes_on() {
                     let changed = self.rate(cells);
                     if changed.bound > clique.bound {
                         *clique = changed;
@@ -104,7 +111,7 @@ impl CliqueSearch<'_> {
 
     fn rate(&mut self, mut cells: Vec<usize>) -> Bottleneck {
         cells.sort_unstable();
-        let Self { network, known, work } = self;
+        let Self { network, known, work, .. } = self;
         let bound = match cells[..] {
             [cell] => 1 + (network.demand(cell) - 1) * network.distance(cell, cell),
             _ if cells.len() > LARGEST_TRANSPORT => cells.iter().map(|&cell| network.demand(cell)).sum(),

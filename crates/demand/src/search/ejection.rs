@@ -8,6 +8,8 @@ use crate::network::{Network, span};
 
 /// The most entries, one for each cell and frequency, of a table.
 const LARGEST_TABLE: usize = 1 << 22;
+/// The most entries that all calls together may block. A start, a step and a halving can each visit them all.
+const MOST_BLOCKED: usize = 1 << 25;
 const BASE_WEIGHT: u32 = 10;
 /// Keeps a sum over all calls within `u32`.
 const MAX_WEIGHT: u32 = 20_000;
@@ -38,6 +40,8 @@ pub(crate) struct Ejection {
     barred_until: Vec<u32>,
     /// Steps since the weights last halved.
     clock: u32,
+    /// The entries of `blocking` changed since [`Self::take_upkeep`].
+    upkeep: u64,
 }
 
 impl Ejection {
@@ -45,6 +49,9 @@ impl Ejection {
     pub fn new(network: &Network, frequencies: &[usize]) -> Option<Self> {
         let span = span(frequencies);
         let entries = network.cell_count().checked_mul(span).filter(|&entries| entries <= LARGEST_TABLE)?;
+        if blocked_entries(network, span) > MOST_BLOCKED {
+            return None;
+        }
         let mut search = Self {
             span,
             frequencies: frequencies.to_vec(),
@@ -56,6 +63,7 @@ impl Ejection {
             occupants: vec![NO_CALL; entries],
             barred_until: vec![0; entries],
             clock: 0,
+            upkeep: 0,
         };
         frequencies.iter().enumerate().for_each(|(call, &frequency)| search.place(network, call, frequency));
         Some(search)
@@ -70,6 +78,11 @@ impl Ejection {
             self.insert(network, random, work);
         }
         self.pool.is_empty().then_some(&self.frequencies)
+    }
+
+    /// The work on the tables since the last call, which grows with the separations.
+    pub fn take_upkeep(&mut self) -> u64 {
+        std::mem::take(&mut self.upkeep) / 4
     }
 
     fn narrow(&mut self, network: &Network) {
@@ -150,6 +163,7 @@ impl Ejection {
     fn block(&mut self, network: &Network, cell: usize, frequency: usize, weight: u32) {
         for neighbour in network.neighbours(cell) {
             let near = self.near(frequency, neighbour.distance);
+            self.upkeep += near.len() as u64;
             for sum in &mut self.blocking[neighbour.cell * self.stride..][near] {
                 *sum = sum.wrapping_add(weight);
             }
@@ -159,4 +173,9 @@ impl Ejection {
     fn near(&self, frequency: usize, distance: usize) -> Range<usize> {
         (frequency + 1).saturating_sub(distance)..self.stride.min(frequency + distance)
     }
+}
+
+fn blocked_entries(network: &Network, span: usize) -> usize {
+    let by_one_call = |cell| network.neighbours(cell).iter().map(|n| span.min(2 * n.distance)).sum::<usize>();
+    (0..network.cell_count()).map(|cell| network.demand(cell) * by_one_call(cell)).sum()
 }

@@ -92,8 +92,9 @@ impl SpanSearch {
 
     /// Searches for about `effort` units of work, and returns the work done.
     pub fn advance(&mut self, effort: u64) -> u64 {
-        let start = self.work;
-        while self.work < start + effort && !self.is_optimal() {
+        // Upkeep counts towards the limits, but does not shorten a method's turn.
+        let (start, mut upkeep) = (self.work, 0);
+        while self.work + upkeep < start + effort && !self.is_optimal() {
             if self.work >= self.turn.1 {
                 self.next_turn();
             }
@@ -115,8 +116,9 @@ impl SpanSearch {
                 self.ejection.take_if(|_| method != Method::Ejection);
                 self.weighting.take_if(|_| method != Method::Weighting);
             }
+            upkeep += self.ejection.as_mut().map_or(0, Ejection::take_upkeep);
         }
-        self.work - start
+        self.work - start + upkeep
     }
 
     fn next_turn(&mut self) {

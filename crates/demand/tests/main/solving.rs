@@ -106,12 +106,46 @@ fn the_work_for_two_huge_cells_is_not_quadratic() {
 
 #[test]
 fn the_second_phase_keeps_the_plan_of_the_first() {
-    let instance = Generator::new().cells(20).demand(4).generate().unwrap();
-    let mut first = None;
-    let settings = Settings::from(Limits::seconds(1)).on_solution(|solution| first = first.or(solution.objective()));
-    let answer = solve(&instance, &Options::new().method(Method::TwoPhase), settings).unwrap();
-    assert!(answer.objective().unwrap() <= first.unwrap());
+    let instance = Generator::new().cells(7).demand(4).seed(4).generate().unwrap();
+    let [first, answer] = [Limits::none().with_conflicts(10_000), Limits::none()]
+        .map(|limits| solve(&instance, &Options::new().method(Method::TwoPhase), limits).unwrap());
+    // The first phase gives up after 10,000 backtracks, so the proof is the second one's.
+    assert_eq!((first.status(), answer.status()), (Status::Feasible, Status::Optimal));
+    assert!(answer.stats().conflicts > 10_000);
+    assert!(answer.objective().unwrap() <= first.objective().unwrap());
     assert!(answer.history().is_sorted_by_key(|step| step.seconds));
     assert_eq!(check(&instance, answer.plan().unwrap()).ok(), answer.objective());
     assert_eq!(answer.history().iter().filter_map(|step| step.objective).min(), answer.objective());
+}
+
+#[test]
+fn another_objective_leaves_the_highest_frequency_without_a_bound() {
+    let instance = Instance::builder().cell("a", 2, 3).cell("b", 1, 1).link("a", "b", 2).build().unwrap();
+    let mut compiled = compile(&instance, &Options::new().ceiling(20)).unwrap();
+    let lowest = compiled.frequencies(0)[0];
+    compiled.model_mut().maximize(lowest);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.objective(), answer.bound()), (Status::Optimal, Some(20), None));
+    assert_eq!(answer.history().last().unwrap().objective, Some(17));
+}
+
+#[test]
+fn a_cancelled_run_builds_no_model() {
+    let instance = Instance::builder().cell("a", 50_000, 4).cell("b", 50_000, 4).link("a", "b", 2).build().unwrap();
+    let cancel = tautline::Cancel::new();
+    cancel.cancel();
+    let answer = solve(&instance, &Options::new(), Limits::none().with_cancel(cancel)).unwrap();
+    assert_eq!((answer.status(), answer.bound(), answer.stats().work), (Status::Unknown, Some(199_997), 0));
+}
+
+#[test]
+fn a_work_limit_stops_three_huge_cells() {
+    for distance in [2, 100_000] {
+        let cells = ["a", "b", "c"].into_iter().fold(Instance::builder(), |cells, name| cells.cell(name, 50_000, 3));
+        let instance = cells.link("a", "b", distance).link("b", "c", 2).link("a", "c", 1).build().unwrap();
+        for method in [Method::Portfolio, Method::Complete] {
+            let answer = solve(&instance, &Options::new().method(method), work(20_000_000)).unwrap();
+            assert!(answer.stats().work < 25_000_000, "{:?}", answer.stats());
+        }
+    }
 }
