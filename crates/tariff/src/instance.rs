@@ -10,10 +10,11 @@ use crate::{Contract, Error, Money, Rule, Service, validate};
 /// Services with their usage, contracts and rules, all validated.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    pub(crate) services: Vec<Service>,
-    pub(crate) contracts: Vec<Contract>,
+    // What can be large is shared, since a compiled model keeps a clone.
+    pub(crate) services: Arc<[Service]>,
+    pub(crate) contracts: Arc<[Contract]>,
     pub(crate) rules: Vec<Rule>,
-    pub(crate) service_names: Names,
+    pub(crate) service_names: Arc<Names>,
     pub(crate) contract_names: Names,
     pub(crate) market: Arc<Market>,
     /// The largest amount that divides every price: the unit of money in `market` and in the model.

@@ -42,6 +42,7 @@ pub(crate) fn instance(parts: InstanceBuilder) -> Result<Instance> {
         return Err(Error::new(ErrorKind::TooLarge, cause));
     }
     let grain = Money::from_ten_thousandths(divide_by_grain(&mut market));
+    let (services, contracts, service_names) = (services.into(), contracts.into(), service_names.into());
     Ok(Instance { services, contracts, rules, service_names, contract_names, market: Arc::new(market), grain })
 }
 

@@ -112,7 +112,7 @@ fn service_column(heading: &str, services: &Names) -> Result<(Term, usize)> {
 
 pub(super) fn write(instance: &Instance) -> String {
     let mut table = Writer::new(&HEADINGS);
-    for contract in &instance.contracts {
+    for contract in instance.contracts.iter() {
         let mut terms: BTreeMap<_, (Option<i64>, Option<Money>)> = BTreeMap::new();
         for (service, units) in &contract.included {
             terms.entry((instance.service_names.get(service), service)).or_default().0 = Some(*units);

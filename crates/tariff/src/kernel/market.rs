@@ -80,8 +80,13 @@ impl Market {
     /// No plan costs more than this. It saturates, so that validation can refuse a market by it.
     pub fn dearest_bill(&self) -> i64 {
         let standing = self.offers.iter().map(|offer| offer.fee.saturating_mul(offer.max).saturating_add(offer.setup));
-        let dearest_rate = |service| self.rates_of(service).max().unwrap_or(0);
-        let usage = self.usage.iter().enumerate().map(|(service, usage)| usage.saturating_mul(dearest_rate(service)));
+        let mut dearest_rates = vec![0; self.usage.len()];
+        for offer in &self.offers {
+            for (dearest, &rate) in dearest_rates.iter_mut().zip(&offer.rates) {
+                *dearest = if rate == NO_RATE { *dearest } else { rate.max(*dearest) };
+            }
+        }
+        let usage = self.usage.iter().zip(dearest_rates).map(|(usage, rate)| usage.saturating_mul(rate));
         standing.chain(usage).fold(0, i64::saturating_add)
     }
 
@@ -106,21 +111,24 @@ impl Market {
 
     /// A guess at what a unit of each service will turn out to be worth; always positive.
     pub fn usual_prices(&self) -> Vec<f64> {
-        let bundle_sizes: Vec<usize> =
-            self.offers.iter().map(|offer| offer.included.iter().filter(|&&units| units > 0).count()).collect();
+        // For each service, the sum and the number of its rates, and of its prices in bundles.
+        let (mut rates, mut bundled) = (vec![(0.0, 0.0); self.usage.len()], vec![(0.0, 0.0); self.usage.len()]);
+        let add = |total: &mut (f64, f64), price: f64| *total = (total.0 + price, total.1 + 1.0);
+        for offer in &self.offers {
+            let size = offer.included.iter().filter(|&&units| units > 0).count() as f64;
+            let charge = offer.standing_charge(offer.max) as f64;
+            for (service, (&rate, &included)) in offer.rates.iter().zip(&offer.included).enumerate() {
+                if rate != NO_RATE {
+                    add(&mut rates[service], rate as f64);
+                }
+                if included > 0 {
+                    add(&mut bundled[service], charge / (offer.max.max(1) * included) as f64 / size);
+                }
+            }
+        }
         let mean = |(sum, count): (f64, f64)| (count > 0.0).then(|| sum / count);
-        let add = |(sum, count): (f64, f64), price: f64| (sum + price, count + 1.0);
         let usual = |service: usize| {
-            let rate = mean(self.rates_of(service).map(|rate| rate as f64).fold((0.0, 0.0), add));
-            let bundles = self.offers.iter().zip(&bundle_sizes).filter(|(offer, _)| offer.included[service] > 0);
-            let bundled = bundles.map(|(offer, &size)| {
-                offer.standing_charge(offer.max) as f64
-                    / (offer.max.max(1) * offer.included[service]) as f64
-                    / size as f64
-            });
-            rate.or_else(|| mean(bundled.fold((0.0, 0.0), add)))
-                .unwrap_or(0.0)
-                .max(1.0 / self.usage[service].max(1) as f64)
+            mean(rates[service]).or(mean(bundled[service])).unwrap_or(0.0).max(1.0 / self.usage[service].max(1) as f64)
         };
         (0..self.usage.len()).map(usual).collect()
     }

@@ -18,6 +18,8 @@ const MOST_ROUNDS: u32 = 30;
 const HORIZON: f64 = 2.0;
 const HORIZON_WITH_FLAGS_DECIDED: f64 = 25.0;
 const SUBGRADIENT_STEPS: u32 = 40;
+/// The work of the sweeps between two looks at the limits, unless a single one takes more.
+const WORK_PER_POLL: u64 = 100_000;
 
 /// The bound and both ways to its prices.
 #[derive(Clone, Debug)]
@@ -72,11 +74,16 @@ impl Relaxation {
                 (false, 0) => FIRST_SWEEPS,
                 (false, _) => LATER_SWEEPS,
             };
-            self.ascent.improve(&self.rows, spans, point, sweeps, &mut self.prices);
+            let (mut left, mut goes_on) = (sweeps, true);
+            while left > 0 && goes_on {
+                let some = (WORK_PER_POLL / sweep_work.max(1)).clamp(1, left.into());
+                self.ascent.improve(&self.rows, spans, point, some as u32, &mut self.prices);
+                (left, goes_on) = (left - some as u32, go_on(some * sweep_work));
+            }
             let value = self.evaluate(spans);
             best = best.max(value);
             let hopeless = (value as f64 - last).abs() * horizon <= ceiling as f64 - best as f64;
-            if !go_on(u64::from(sweeps + 2) * sweep_work) || value > ceiling || hopeless {
+            if !goes_on || !go_on(2 * sweep_work) || value > ceiling || hopeless {
                 break;
             }
             last = value as f64;
@@ -97,10 +104,15 @@ impl Relaxation {
         mut go_on: impl FnMut(u64) -> bool,
     ) -> i64 {
         let rounds = if std::mem::take(&mut self.cold) { MOST_ROUNDS } else { 1 };
+        let step_work = 2 * self.sweep_work(spans);
         for _ in 0..rounds {
-            let problem = (&*self.market, &self.rows);
-            self.subgradient.improve(problem, &mut self.bound, spans, &mut self.prices, ceiling, SUBGRADIENT_STEPS);
-            if !go_on(2 * u64::from(SUBGRADIENT_STEPS) * self.sweep_work(spans)) {
+            let (problem, mut goes_on) = ((&*self.market, &self.rows), true);
+            let steps = (0..SUBGRADIENT_STEPS).take_while(|_| {
+                goes_on = go_on(step_work);
+                goes_on
+            });
+            self.subgradient.improve(problem, &mut self.bound, spans, &mut self.prices, ceiling, steps);
+            if !goes_on {
                 break;
             }
         }

@@ -3,6 +3,8 @@
 //! Without caps a service costs what exceeds the pooled allowance, at the lowest rate signed. With caps
 //! it is a [transport problem](super::transport).
 
+use std::convert::Infallible;
+
 use super::market::{Market, NO_RATE, Offer};
 use super::transport::Transport;
 use super::vector::vectorized;
@@ -34,18 +36,30 @@ impl Spreader {
 
     /// The lowest bill with these counts, or `None` if they cannot carry the usage.
     pub fn bill(&mut self, market: &Market, counts: &[i64]) -> Option<i64> {
+        let Ok(bill) = self.bill_within(market, counts, unlimited);
+        bill
+    }
+
+    /// As [`bill`](Self::bill). Under caps `spend` is told the work done, and its error ends the search.
+    pub fn bill_within<E>(
+        &mut self,
+        market: &Market,
+        counts: &[i64],
+        spend: impl FnMut(u64) -> Result<(), E>,
+    ) -> Result<Option<i64>, E> {
         if market.offers.iter().zip(counts).all(|(offer, &count)| count == 0 || offer.cap.is_none()) {
-            return self.bill_without_caps(market, counts);
+            return Ok(self.bill_without_caps(market, counts));
         }
         self.pool(market, counts, |offer| offer.cap.is_none());
-        let transport = Transport::solve(market, counts, &self.rest, &self.lowest_rate)?;
-        Some(standing_charges(market, counts) + transport.cost())
+        let transport = Transport::solve(market, counts, &self.rest, &self.lowest_rate, spend)?;
+        Ok(transport.map(|transport| standing_charges(market, counts) + transport.cost()))
     }
 
     /// The units of each service on each contract in a cheapest plan with these counts.
     pub fn units(&mut self, market: &Market, counts: &[i64]) -> Option<Vec<Vec<i64>>> {
         self.pool(market, counts, |offer| offer.cap.is_none());
-        let transport = Transport::solve(market, counts, &self.rest, &self.lowest_rate)?;
+        let Ok(transport) = Transport::solve(market, counts, &self.rest, &self.lowest_rate, unlimited);
+        let transport = transport?;
         let mut units = vec![vec![0; market.usage.len()]; counts.len()];
         let mut left = market.usage.clone();
         for carrier in &transport.carriers {
@@ -92,4 +106,8 @@ impl Spreader {
 
 fn standing_charges(market: &Market, counts: &[i64]) -> i64 {
     market.offers.iter().zip(counts).map(|(offer, &count)| offer.standing_charge(count)).sum()
+}
+
+fn unlimited(_work: u64) -> Result<(), Infallible> {
+    Ok(())
 }

@@ -50,7 +50,7 @@ impl Subgradient {
         self.choices.iter().map(|&(signed, count)| Share::new(signed, count))
     }
 
-    /// Takes up to `steps` steps from `prices`, and leaves there the best ones found.
+    /// Takes up to one step for each of `steps` from `prices`, and leaves there the best ones found.
     pub fn improve(
         &mut self,
         (market, rows): (&Market, &Rows),
@@ -58,12 +58,12 @@ impl Subgradient {
         spans: &[Span],
         prices: &mut Prices,
         ceiling: i64,
-        steps: u32,
+        steps: impl Iterator,
     ) {
         self.trial.copy_from(prices);
         self.direction.each_mut().for_each(|step| *step = 0.0);
         let (mut best, mut length, mut idle) = (i64::MIN, 0.5, 0);
-        for _ in 0..steps {
+        for _ in steps {
             let value = bound.evaluate(market, rows, spans, &self.trial);
             if value > best {
                 (best, idle) = (value, 0);

@@ -54,7 +54,14 @@ pub(super) struct Transport<'a> {
 
 impl<'a> Transport<'a> {
     /// Spreads `rest`; the uncapped contracts take any amount at `lowest_rate`. `None` if it does not fit.
-    pub fn solve(market: &'a Market, counts: &[i64], rest: &[i64], lowest_rate: &'a [i64]) -> Option<Transport<'a>> {
+    /// `spend` is told the work done, and its error ends the search.
+    pub fn solve<E>(
+        market: &'a Market,
+        counts: &[i64],
+        rest: &[i64],
+        lowest_rate: &'a [i64],
+        mut spend: impl FnMut(u64) -> Result<(), E>,
+    ) -> Result<Option<Transport<'a>>, E> {
         let none = vec![0; rest.len()];
         let mut carriers = vec![Carrier {
             contract: None,
@@ -74,11 +81,13 @@ impl<'a> Transport<'a> {
         let mut transport = Transport { tolls: vec![0; carriers.len()], carriers, steps: Vec::new(), moves };
         for (service, mut left) in rest.iter().copied().enumerate() {
             while left > 0 {
-                let end = transport.shortest_path(service)?;
+                let Some(end) = transport.shortest_path(service) else { return Ok(None) };
+                let settled = transport.steps.iter().filter(|step| step.settled).count();
+                spend(((1 + settled) * transport.carriers.len()) as u64)?;
                 left -= transport.augment(end, left);
             }
         }
-        Some(transport)
+        Ok(Some(transport))
     }
 
     /// Dijkstra's search from `service` to the nearest carrier with room.

@@ -143,8 +143,9 @@ impl Tree {
             return false;
         }
         self.counts.iter_mut().zip(spans).for_each(|(count, span)| *count = span.hi);
-        referee.spend(2 * (spans.len() * self.market.usage.len()) as u64);
-        self.spreader.bill(&self.market, &self.counts).is_none()
+        referee.spend((spans.len() * self.market.usage.len() / 16) as u64);
+        self.spreader.bill_within(&self.market, &self.counts, |work| referee.spend(work).then_some(()).ok_or(()))
+            == Ok(None)
     }
 
     fn propagate(&self, spans: &mut [Span]) -> bool {
@@ -177,8 +178,14 @@ impl Tree {
             if relaxation.bound().at_counts(market, &node.spans, counts) > referee.ceiling() {
                 return None;
             }
-            referee.spend(2 * cells as u64);
-            let bill = spreader.bill(market, counts).filter(|&bill| bill <= referee.ceiling())?;
+            referee.spend(cells as u64 / 16);
+            let Ok(bill) = spreader.bill_within(market, counts, |work| referee.spend(work).then_some(()).ok_or(()))
+            else {
+                // The plan was not priced, and its node may now be dropped.
+                self.refused = self.refused.min(node.bound);
+                return None;
+            };
+            let bill = bill.filter(|&bill| bill <= referee.ceiling())?;
             referee.offer(counts, bill);
             return Some(bill);
         }
@@ -186,6 +193,7 @@ impl Tree {
         // The neighbours of a refused plan would most likely be refused too.
         if referee.ceiling() < at_least {
             let polished = polish(market, counts, at_least, POLISH_CELLS / (cells + 1000), |counts, bill| {
+                referee.spend(cells as u64 / 16).then_some(())?;
                 spreader.bill_without_caps(market, counts).filter(|&other| other < bill && keeps_rules(counts))
             });
             if polished <= referee.ceiling() {

@@ -70,7 +70,9 @@ impl Pricing {
     fn price_fixed_counts(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         self.counts.iter_mut().zip(&self.spans).for_each(|(count, span)| *count = span.lo);
         ctx.spend((self.counts.len() * self.market.usage.len() / 16) as u64)?;
-        let Some(bill) = self.spreader.bill(&self.market, &self.counts) else { return ctx.fail(&self.reason) };
+        let Some(bill) = self.spreader.bill_within(&self.market, &self.counts, |work| ctx.spend(work))? else {
+            return ctx.fail(&self.reason);
+        };
         ctx.post(self.variables.bill.ge(bill), &self.reason)?;
         if self.has_units() { Ok(()) } else { ctx.post(self.variables.bill.le(bill), &self.reason) }
     }
