@@ -1,9 +1,14 @@
 //! From an instance to an answer.
 
-use tautline::{Outcome, Progress, Settings, Solution, Stats, Status};
+use std::time::Duration;
+
+use tautline::{Limits, Outcome, Progress, Settings, Solution, Stats, Status};
 
 use crate::selection::Selection;
 use crate::{Compiled, Cycle, Error, Instance, Options, Plan, check};
+
+/// Filling up the plan of a search that the time limit or a cancel has ended may take this long.
+const FILLING_GRACE: Duration = Duration::from_millis(20);
 
 /// What a search found.
 #[derive(Clone, Debug)]
@@ -82,7 +87,8 @@ impl Answer {
 /// If the engine refuses the model.
 pub fn solve<'s>(instance: &Instance, options: &Options, settings: impl Into<Settings<'s>>) -> Result<Answer, Error> {
     let settings = settings.into().started();
-    let compiled = Compiled::new(instance, options.method, false, settings.get_limits());
+    let limits = settings.get_limits().clone();
+    let compiled = Compiled::new(instance, options.method, false, &limits);
     let outcome = compiled.as_ref().map(|compiled| compiled.model.solve(settings)).transpose()?;
     let is_optimal = outcome.as_ref().is_some_and(|outcome| outcome.status() == Status::Optimal);
     let selection = match compiled.as_ref().zip(outcome.as_ref().and_then(Outcome::solution)) {
@@ -93,7 +99,9 @@ pub fn solve<'s>(instance: &Instance, options: &Options, settings: impl Into<Set
         }
     };
     let order = selection.and_then(|mut selection| {
-        selection.fill(|_, weight| weight == 0 || !is_optimal);
+        let grace =
+            if limits.is_reached() { Limits::none().with_time(FILLING_GRACE).started() } else { Limits::none() };
+        selection.fill(|_, weight| if is_optimal { weight == 0 } else { !grace.is_reached() });
         selection.order().ok()
     });
     Ok(Answer::new(instance, outcome.as_ref(), order))
