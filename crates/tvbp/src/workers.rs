@@ -50,6 +50,7 @@ pub(crate) fn install(strategy: &mut Strategy, options: &Options, encoding: Arc<
             if let Some(brief) = brief.as_ref().filter(|_| team.best().is_none()) {
                 TeamDesk { team, encoding: &*encoding, rng: &mut rng }.propose(&brief.start);
             }
+            let brief = brief.filter(|_| !team.stopped());
             Employee { job: brief.and_then(|brief| make(brief, team.seed())), encoding: Arc::clone(&encoding), rng }
         });
     };
@@ -121,14 +122,26 @@ impl Desk for TeamDesk<'_, '_> {
         self.team.best().and_then(|best| best.objective()).unwrap_or(-1)
     }
 
-    /// If a constraint of the user's refuses the plan, the engine gets to rebuild some of its packages.
+    /// If a constraint of the user's refuses the plan, the engine gets to rebuild some of its packages: first those that
+    /// earn nothing, then with them one that is met, and then ever more.
     fn propose(&mut self, spots: &Spots) {
-        let revenue = self.encoding.week().revenue(spots);
-        for rebuilt_share in [0.0, 0.1, 0.4] {
-            let kept = spots.iter().enumerate().filter(|_| self.rng.f64() >= rebuilt_share);
-            let values = kept.flat_map(|(package, own)| self.encoding.values(package, own));
-            if self.team.propose(values).is_some() || self.best() >= revenue || self.team.stopped() {
-                break;
+        let week = self.encoding.week();
+        let revenue = week.revenue(spots);
+        let mut is_settled = |kept: &[usize]| {
+            let values = kept.iter().flat_map(|&package| self.encoding.values(package, &spots[package]));
+            self.team.propose(values).is_some()
+                || self.team.best().and_then(|best| best.objective()) >= Some(revenue)
+                || self.team.stopped()
+        };
+        let mut kept: Vec<usize> = (0..spots.len()).collect();
+        if is_settled(&kept) {
+            return;
+        }
+        kept.retain(|&package| week.is_met(&week.offers[package], &spots[package]));
+        for rebuilt in [0, 1, 1, 1, 1, kept.len().div_ceil(10), 2 * kept.len() / 5] {
+            self.rng.shuffle(&mut kept);
+            if is_settled(&kept[rebuilt.min(kept.len())..]) {
+                return;
             }
         }
     }

@@ -81,12 +81,14 @@ impl Annealer {
             first.push(accounts.len());
         }
         let grid = Grid::new(&week, spots);
-        let leaves = |at: u32| week.offers.iter().map(move |offer| offer.tree.leaf(at as usize));
-        let cell = |at: u32| {
-            leaves(at).fold(0_u64, |hash, leaf| (hash.rotate_left(5) ^ leaf as u64).wrapping_mul(0x9E37_79B9))
-        };
+        let mut cells = vec![0_u64; week.breaks()];
+        for offer in &week.offers {
+            for (at, hash) in cells.iter_mut().enumerate() {
+                *hash = (hash.rotate_left(5) ^ offer.tree.leaf(at) as u64).wrapping_mul(0x9E37_79B9);
+            }
+        }
         let mut by_cell: Vec<u32> = (0..grid.seats.len() as u32).collect();
-        by_cell.sort_by_cached_key(|&seat| cell(grid.seats[seat as usize].at));
+        by_cell.sort_by_cached_key(|&seat| cells[grid.seats[seat as usize].at as usize]);
         let (audience, revenue) = (week.audience.concat(), week.revenue(spots));
         let reach = grid.seats.len().max(8).ilog2() - 1;
         let duties =

@@ -64,7 +64,7 @@ fn added_constraints_hold_in_a_week_of_real_size() {
         let breaks = answer.plan().unwrap().breaks(&kept.package).unwrap();
         assert!(breaks.contains(&own[0]) && breaks.iter().filter(|at| own.contains(at)).count() == 3);
         assert!(answer.deliveries().iter().all(|delivery| delivery.package != kept.package || !delivery.is_met()));
-        assert!(share_of_bound(&instance, &answer) <= 1.0);
+        assert!((0.9..=1.0).contains(&share_of_bound(&instance, &answer)));
     }
 }
 
