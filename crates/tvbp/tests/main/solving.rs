@@ -15,7 +15,7 @@ fn share_of_bound(instance: &Instance, answer: &Answer) -> f64 {
 
 #[test]
 fn the_default_comes_close_to_its_bound_and_repeats() {
-    for (sectors, groups, share) in [(0, 0, 0.99), (3, 2, 0.94)] {
+    for (sectors, groups, share) in [(0, 0, 0.99), (3, 2, 0.955)] {
         let instance = Generator::new().sectors(sectors).groups(groups).generate().unwrap();
         let [first, second] = [(); 2].map(|()| solve(&instance, &Options::new(), work(40)).unwrap());
         assert!(
