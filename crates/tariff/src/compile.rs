@@ -6,7 +6,7 @@ use tautline::prelude::*;
 
 use crate::kernel::{CountRule, Market, NO_RATE, Test};
 use crate::search::{self, Pricing};
-use crate::{Alternative, Bill, Error, Instance, Method, Options, Plan};
+use crate::{Alternative, Bill, Error, Instance, Method, Options, Plan, check};
 
 /// A model of an instance, with handles to its variables. Add any constraint, and every search respects it.
 #[derive(Clone)]
@@ -46,7 +46,8 @@ pub(crate) fn compile_within(
 }
 
 pub(crate) fn valid_start(instance: &Instance, options: &Options) -> Option<Alternative> {
-    let plan = options.start.clone()?;
+    // A bill can be drawn up for a plan that breaks the rules.
+    let plan = options.start.clone().filter(|plan| check(instance, plan).is_ok())?;
     Some(Alternative { bill: Bill::new(instance, &plan).ok()?, plan })
 }
 

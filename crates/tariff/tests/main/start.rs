@@ -34,8 +34,20 @@ fn of_two_equal_offers_the_one_in_force_stays() {
         let answer = solve(&instance, &Options::new().start(start.clone()), Limits::none()).unwrap();
         assert_eq!((answer.status(), answer.plan()), (Status::Optimal, Some(&start)));
     }
-    let invalid = Options::new().start(Plan::new());
-    assert_eq!(solve(&instance, &invalid, Limits::none()).unwrap().objective(), Some("5".parse().unwrap()));
+}
+
+#[test]
+fn a_start_that_breaks_a_rule_is_ignored() {
+    let text = r#"{"services": [{"name": "calls", "usage": 10}],
+   "contracts": [{"name": "small", "fee": 1, "max": 2, "included": {"calls": 5}},
+                 {"name": "large", "fee": 5, "max": 1, "included": {"calls": 10}}],
+   "rules": [{"total_at_most": 1}]}"#;
+    let instance = Instance::from_json(text).unwrap();
+    for start in [Plan::new(), Plan::new().sign("small", 2).carry("small", "calls", 10)] {
+        let options = Options::new().start(start);
+        assert_eq!(solve(&instance, &options, Limits::none()).unwrap().objective(), Some("5".parse().unwrap()));
+        assert_eq!(solve(&instance, &options, cancelled()).unwrap().status(), Status::Unknown);
+    }
 }
 
 #[test]
