@@ -48,7 +48,8 @@ impl Compiled {
         let bottleneck = bottleneck(&network, limits);
         let poll = || if limits.is_reached() { Err(bottleneck.clone()) } else { Ok(()) };
         poll()?;
-        let search = SpanSearch::new(network.clone(), bottleneck.bound as usize);
+        let search = SpanSearch::new(network.clone(), bottleneck.bound as usize, &mut || limits.is_reached())
+            .ok_or_else(|| bottleneck.clone())?;
         let ceiling = (search.best_span() as i64 + headroom).min(options.ceiling.unwrap_or(i64::MAX)).max(-1);
 
         let pairs =

@@ -61,7 +61,10 @@ impl Worker for SpanWorker {
         if !self.share(team) {
             return Turn::Finished;
         }
-        while !self.search.is_optimal() && team.spend(self.search.advance(SLICE) / WORK_PER_TICK) {}
+        while !self.search.is_optimal()
+            && let Some(work) = self.search.advance(SLICE, &mut || team.stopped())
+            && team.spend(work / WORK_PER_TICK)
+        {}
         if self.share(team) && !self.search.is_optimal() { Turn::Continue } else { Turn::Finished }
     }
 }

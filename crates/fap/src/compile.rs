@@ -126,7 +126,8 @@ fn build<'a>(
     }
     poll(limits)?;
     let counts_costs = minimises && !options.method.is_constructive();
-    let interference = counts_costs.then(|| minimise_interference(&mut model, &costs, &channels));
+    let interference =
+        if counts_costs { Some(minimise_interference(&mut model, &costs, &channels, limits)?) } else { None };
     poll(limits)?;
     let graph = needs_graph.then(|| Arc::new(Graph::new(instance, options, &channels, separations, costs)));
 
@@ -263,12 +264,18 @@ pub(crate) fn comparable(channel: i64) -> i64 {
     channel.clamp(-1, limits::HIGHEST_CHANNEL + 1)
 }
 
-pub(crate) fn minimise_interference(model: &mut Model, pairs: &[PairCost], channels: &[Vec<IntVar>]) -> IntVar {
+pub(crate) fn minimise_interference(
+    model: &mut Model,
+    pairs: &[PairCost],
+    channels: &[Vec<IntVar>],
+    limits: &Limits,
+) -> Option<IntVar> {
     let mut costs = Costs::new();
     for PairCost { cells: [a, b], costs: table } in pairs {
+        poll(limits)?;
         costs.by_distance(&channels[*a], &channels[*b], &table[..1 + usize::from(table[1] > 0)]);
     }
     let total = model.total_cost(costs);
     model.minimize(total);
-    total
+    Some(total)
 }

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use crate::network::{Network, span};
 use ejection::Ejection;
-use pacing::Pacing;
+use pacing::{Pacing, Poll};
 use weighting::Weighting;
 
 /// The work of one method's turn. A unit of work takes about a nanosecond.
@@ -45,11 +45,11 @@ pub(crate) struct SpanSearch {
 }
 
 impl SpanSearch {
-    /// Builds a first plan.
-    pub fn new(network: Arc<Network>, bound: usize) -> Self {
+    /// Builds a first plan, unless it is stopped.
+    pub fn new(network: Arc<Network>, bound: usize, is_stopped: Poll) -> Option<Self> {
         let (mut pacing, mut random) = (Pacing::new(&network), Rng::with_seed(0));
-        let best = pacing.step(&network, usize::MAX, &mut random, &mut 0).to_vec();
-        Self {
+        let best = pacing.step(&network, usize::MAX, &mut random, &mut 0, is_stopped)?.to_vec();
+        Some(Self {
             best_span: span(&best),
             // The fixed-span methods need a frequency to work on.
             bound: bound.max(1),
@@ -62,7 +62,7 @@ impl SpanSearch {
             weighting: None,
             last_to_improve: None,
             work: 0,
-        }
+        })
     }
 
     pub fn seed(&mut self, seed: u64) {
@@ -90,8 +90,8 @@ impl SpanSearch {
         }
     }
 
-    /// Searches for about `effort` units of work, and returns the work done.
-    pub fn advance(&mut self, effort: u64) -> u64 {
+    /// Searches for about `effort` units of work, and returns the work done; once stopped it cannot go on.
+    pub fn advance(&mut self, effort: u64, is_stopped: Poll) -> Option<u64> {
         // Upkeep counts towards the limits, but does not shorten a method's turn.
         let (start, mut upkeep) = (self.work, 0);
         while self.work + upkeep < start + effort && !self.is_optimal() {
@@ -101,7 +101,7 @@ impl SpanSearch {
             let Self { network, random, work, .. } = self;
             let method = METHODS[self.turn.0];
             let plan = match (method, &mut self.ejection, &mut self.weighting) {
-                (Method::Pacing, ..) => Some(self.pacing.step(network, self.best_span, random, work)),
+                (Method::Pacing, ..) => Some(self.pacing.step(network, self.best_span, random, work, is_stopped)?),
                 (Method::Ejection, Some(ejection), _) => ejection.step(network, random, work),
                 (Method::Weighting, _, Some(weighting)) => weighting.step(network, random, work),
                 _ => {
@@ -118,7 +118,7 @@ impl SpanSearch {
             }
             upkeep += self.ejection.as_mut().map_or(0, Ejection::take_upkeep);
         }
-        self.work - start + upkeep
+        Some(self.work - start + upkeep)
     }
 
     fn next_turn(&mut self) {
@@ -162,14 +162,14 @@ mod tests {
             let instance = random_instance(random);
             let network = &Network::new(&instance);
             let mut pacing = Pacing::new(network);
-            let start = pacing.step(network, usize::MAX, random, work).to_vec();
+            let start = pacing.step(network, usize::MAX, random, work, &mut || false).unwrap().to_vec();
             if span(&start) == 1 {
                 continue;
             }
             let mut ejection = Ejection::new(network, &start).unwrap();
             let mut weighting = Weighting::new(network, &start).unwrap();
             for _ in 0..1500 {
-                let paced = Some(pacing.step(network, span(&start), random, work));
+                let paced = pacing.step(network, span(&start), random, work, &mut || false);
                 let found = [paced, ejection.step(network, random, work), weighting.step(network, random, work)];
                 for (count, calls) in plans.iter_mut().zip(found).filter_map(|(count, calls)| Some((count, calls?))) {
                     let own = |cell| calls[network.calls(cell)].iter().map(|&frequency| frequency as i64 + 1).collect();

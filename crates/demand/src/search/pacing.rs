@@ -11,6 +11,11 @@ const BLAMING: usize = 100;
 const BLAME: f64 = 0.1;
 /// The annealing temperature, as a share of the span.
 const TEMPERATURE: f64 = 0.008;
+/// The steps of a long order between two looks at the limits: about a millisecond.
+const STEPS_PER_POLL: usize = 200_000;
+
+/// Tells whether a limit is reached.
+pub(crate) type Poll<'a> = &'a mut dyn FnMut() -> bool;
 
 /// Deals each cell's calls evenly through the order, and adjusts how.
 ///
@@ -47,15 +52,22 @@ impl Pacing {
         }
     }
 
-    /// Tries one order in search of a span below `best`, and returns its plan.
-    pub fn step(&mut self, network: &Network, best: usize, random: &mut Rng, work: &mut u64) -> &[usize] {
+    /// Tries one order in search of a span below `best`, and returns its plan unless it was stopped.
+    pub fn step(
+        &mut self,
+        network: &Network,
+        best: usize,
+        random: &mut Rng,
+        work: &mut u64,
+        is_stopped: Poll,
+    ) -> Option<&[usize]> {
         if self.tries % ROUND < BLAMING || self.phases.is_empty() {
-            self.blame(network, best, random, work);
+            self.blame(network, best, random, work, is_stopped)?;
         } else {
-            self.anneal(network, random, work);
+            self.anneal(network, random, work, is_stopped)?;
         }
         self.tries += 1;
-        &self.frequencies
+        Some(&self.frequencies)
     }
 
     /// The plan of the last order tried.
@@ -63,9 +75,16 @@ impl Pacing {
         &self.frequencies
     }
 
-    fn blame(&mut self, network: &Network, best: usize, random: &mut Rng, work: &mut u64) {
+    fn blame(
+        &mut self,
+        network: &Network,
+        best: usize,
+        random: &mut Rng,
+        work: &mut u64,
+        is_stopped: Poll,
+    ) -> Option<()> {
         deal(network, &mut self.order, |cell, turn| (turn + random.f64()) * self.periods[cell]);
-        let too_high = best.min(self.assign(network, work));
+        let too_high = best.min(self.assign(network, work, is_stopped)?);
         for (cell, period) in self.periods.iter_mut().enumerate() {
             if span(&self.frequencies[network.calls(cell)]) >= too_high {
                 *period *= 1.0 - BLAME * random.f64();
@@ -73,22 +92,24 @@ impl Pacing {
         }
         let longest = self.periods.iter().copied().fold(0.0, f64::max);
         self.periods.iter_mut().for_each(|period| *period = (*period / longest).max(0.01));
+        Some(())
     }
 
-    fn anneal(&mut self, network: &Network, random: &mut Rng, work: &mut u64) {
+    fn anneal(&mut self, network: &Network, random: &mut Rng, work: &mut u64, is_stopped: Poll) -> Option<()> {
         let shifted = random.usize(..self.phases.len());
         let before = std::mem::replace(&mut self.phases[shifted], random.f64());
         deal(network, &mut self.order, |cell, turn| turn + self.phases[cell]);
-        let span = self.assign(network, work);
+        let span = self.assign(network, work, is_stopped)?;
         if span as f64 <= self.span_of_phases as f64 * (1.0 - TEMPERATURE * random.f64().ln()) {
             self.span_of_phases = span;
         } else {
             self.phases[shifted] = before;
         }
+        Some(())
     }
 
     /// Gives each call in order its lowest free frequency, and returns the span.
-    fn assign(&mut self, network: &Network, work: &mut u64) -> usize {
+    fn assign(&mut self, network: &Network, work: &mut u64, is_stopped: Poll) -> Option<usize> {
         let Self { order, frequencies, placed, ahead, .. } = self;
         for (cell, (placed, ahead)) in placed.iter_mut().zip(ahead.iter_mut()).enumerate() {
             *placed = network.calls(cell).start;
@@ -96,7 +117,14 @@ impl Pacing {
             ahead.extend(network.neighbours(cell).iter().map(|neighbour| network.calls(neighbour.cell).start));
         }
         let mut steps = 8 * (order.len() + placed.len());
+        let mut poll_at = STEPS_PER_POLL;
         for &(_, cell) in order.iter() {
+            if steps >= poll_at {
+                if is_stopped() {
+                    return None;
+                }
+                poll_at = steps + STEPS_PER_POLL;
+            }
             let cell = cell as usize;
             let call = placed[cell];
             // A cell's frequencies only rise, so what it has passed once stays behind it.
@@ -118,7 +146,7 @@ impl Pacing {
             placed[cell] += 1;
         }
         *work += 5 * steps as u64;
-        span(frequencies)
+        Some(span(frequencies))
     }
 }
 

@@ -38,7 +38,8 @@ pub(crate) fn construct_and_improve(
     };
     let mut model = compiled.model.clone();
     if compiled.options.objective == Objective::Interference {
-        minimise_interference(&mut model, &graph.costs, &compiled.channels);
+        // If a limit cuts this short, the search ends at once with no more than the start.
+        minimise_interference(&mut model, &graph.costs, &compiled.channels, settings.get_limits());
     }
     // Once the worker has finished, the complete search ends the run at its first dead end.
     *model.strategy_mut() = Strategy::default();
