@@ -11,7 +11,7 @@ use crate::report::Page;
 pub type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
 /// A loaded instance of one problem.
-pub trait Problem: Sized + Send + Sync + 'static {
+pub trait Problem: Sized + Sync {
     /// The report's title.
     const TITLE: &'static str;
     /// The help text of `INPUT`.
@@ -20,9 +20,9 @@ pub trait Problem: Sized + Send + Sync + 'static {
     const EXPORTS: &'static [&'static str] = &["csv"];
 
     /// Flags of both `solve` and `check`: how the instance is read and scored.
-    type InputArgs: clap::Args + Send + Sync;
+    type InputArgs: clap::Args;
     /// Flags of `solve` alone.
-    type SolveArgs: clap::Args + Send + Sync;
+    type SolveArgs: clap::Args;
     /// Flags of `generate`, besides `--seed` and `--output`.
     type GenerateArgs: clap::Args;
     /// What `solve` finds.

@@ -1,11 +1,12 @@
 //! `tautline PROBLEM solve`.
 
 use std::io::{IsTerminal, stderr, stdout};
-use std::panic::resume_unwind;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
+
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use tautline::{Cancel, Limits, Settings};
@@ -95,36 +96,40 @@ impl Files {
 
 impl<P: Problem> SolveCommand<P> {
     pub fn run(self, started: Instant) -> Result<ExitCode> {
-        let (files, command) = (self.check_files()?, Arc::new(self));
-        match command.load_in_time(started)? {
-            Some((problem, inputs)) => {
-                files.each().try_for_each(|file| file.spare(&inputs, "the input"))?;
-                command.solve(&problem, &files, started)?;
-                // Freeing a large instance takes longer than the limit allows, and the process ends here.
-                std::mem::forget(problem);
-            }
-            None => files.deliver_unread()?,
-        }
+        let files = self.check_files()?;
+        let (problem, inputs) =
+            self.within_time_limit(started, &files, || tautline_io::record_reads(|| self.load()))?;
+        let problem = problem?;
+        files.each().try_for_each(|file| file.spare(&inputs, "the input"))?;
+        self.solve(&problem, &files, started)?;
+        // Freeing a large instance takes longer than the limit allows, and the process ends here.
+        std::mem::forget(problem);
         Ok(ExitCode::SUCCESS)
     }
 
-    /// The problem and the files that it was read from, unless the time limit comes first. Reading has a thread of its
-    /// own, which is then left behind: no polling would end a read that waits on a pipe or a network.
-    fn load_in_time(self: &Arc<Self>, started: Instant) -> Result<Option<(P, Vec<PathBuf>)>> {
-        let (command, (sender, receiver)) = (self.clone(), mpsc::channel());
-        let reader = std::thread::Builder::new().spawn(move || {
-            let (problem, inputs) = tautline_io::record_reads(|| {
-                let mut problem = P::load(&command.input, &command.reading)?;
-                problem.load_start(&command.solving).map(|()| problem)
-            });
-            _ = sender.send(problem.map(|problem| (problem, inputs)).map_err(|error| error.to_string()));
-        })?;
-        let left = self.time_limit().map_or(Duration::MAX, |limit| limit.saturating_sub(started.elapsed()));
-        match receiver.recv_timeout(left.max(LEAST_READING)) {
-            Ok(loaded) => Ok(Some(loaded?)),
-            Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => reader.join().map(|()| None).or_else(|panic| resume_unwind(panic)),
-        }
+    fn load(&self) -> Result<P> {
+        let mut problem = P::load(&self.input, &self.reading)?;
+        problem.load_start(&self.solving).map(|()| problem)
+    }
+
+    /// Runs `read`, and ends the process if the time limit comes first. No polling would end a read that waits on a
+    /// pipe or a network.
+    fn within_time_limit<T>(&self, started: Instant, files: &Files, read: impl FnOnce() -> T) -> Result<T> {
+        let Some(limit) = self.time_limit() else { return Ok(read()) };
+        let (reading, has_ended) = mpsc::channel::<()>();
+        let watch = move || {
+            if has_ended.recv_timeout(limit.saturating_sub(started.elapsed()).max(LEAST_READING))
+                == Err(RecvTimeoutError::Timeout)
+            {
+                let delivered = files.deliver_unread().inspect_err(|error| console::note(&format!("error: {error}")));
+                std::process::exit(if delivered.is_ok() { 0 } else { 2 });
+            }
+        };
+        thread::scope(|scope| {
+            let _reading = reading;
+            thread::Builder::new().spawn_scoped(scope, watch)?;
+            Ok(read())
+        })
     }
 
     fn solve(&self, problem: &P, files: &Files, started: Instant) -> Result<()> {
@@ -172,7 +177,7 @@ impl<P: Problem> SolveCommand<P> {
         if let Some(ticks) = self.work_limit {
             limits = limits.with_work(ticks);
         }
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MOST_DEFAULT_THREADS);
+        let cores = || thread::available_parallelism().map_or(1, usize::from).min(MOST_DEFAULT_THREADS);
         Settings::from(limits.started()).threads(self.threads.map_or_else(cores, usize::from)).seed(self.seed)
     }
 
