@@ -117,14 +117,10 @@ impl Compiled {
         Ok(self.answer(&second).after(self.answer(&first)))
     }
 
-    fn minimizes_highest(&self, outcome: &Outcome) -> bool {
-        outcome.solution().is_none_or(|best| best.objective() == best.get(self.highest()))
-    }
-
     fn answer(&self, outcome: &Outcome) -> Answer {
         Answer {
             status: outcome.status(),
-            bound: outcome.bound().filter(|_| self.minimizes_highest(outcome)),
+            bound: outcome.bound().filter(|_| self.model.minimized() == Some(self.highest())),
             plan: outcome.solution().map(|solution| self.plan(solution)),
             bottleneck: self.bottleneck.clone(),
             stats: *outcome.stats(),

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tautline::{Limits, Outcome, Progress, Settings, Solution, Stats, Status, Strategy};
+use tautline::{Limits, Progress, Settings, Solution, Stats, Status, Strategy};
 
 use crate::check::{channels_by_cell, interference};
 use crate::compile::compile_within;
@@ -103,7 +103,7 @@ impl Compiled<'_> {
             Some(graph) => search::construct_and_improve(self, graph, settings)?,
             None => self.model.solve(settings)?,
         };
-        let is_about_interference = self.is_about_interference(&outcome);
+        let is_about_interference = self.is_about_interference();
         let best = outcome.solution().map(|solution| {
             let plan = match replanning {
                 Some(graph) => self.plan_of(self.restored(graph, solution, is_about_interference, &limits)),
@@ -132,9 +132,8 @@ impl Compiled<'_> {
     }
 
     /// Not if the user has given the model another objective.
-    fn is_about_interference(&self, outcome: &Outcome) -> bool {
-        let is_minimised = |total| outcome.solution().is_none_or(|best| best.objective() == best.get(total));
-        self.options.objective == Objective::Interference && self.interference().is_none_or(is_minimised)
+    fn is_about_interference(&self) -> bool {
+        self.options.objective == Objective::Interference && self.model.minimized() == self.interference()
     }
 
     /// The channels of `best`, with every TRX back on its channel of the start that gains nothing by leaving it.

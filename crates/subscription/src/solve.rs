@@ -116,11 +116,7 @@ impl<'a> Compiled<'a> {
         let outcome = self.model.solve(settings)?;
         let order = outcome.solution().and_then(|solution| self.order(solution));
         let answer = Answer::new(self.instance, Some(&outcome), order);
-        Ok(Answer { bound: answer.bound.filter(|_| self.maximizes_weight(&outcome)), ..answer })
-    }
-
-    fn maximizes_weight(&self, outcome: &Outcome) -> bool {
-        outcome.solution().is_some_and(|best| best.objective() == best.get(self.weight()))
+        Ok(Answer { bound: answer.bound.filter(|_| self.model.minimized() == Some(-self.weight())), ..answer })
     }
 
     /// The plan that a solution of this model stands for, such as one given to a callback.

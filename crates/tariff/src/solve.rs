@@ -34,7 +34,10 @@ impl Compiled {
         let mut answer = Answer {
             status: outcome.status(),
             best: self.decode(&outcome, &self.variables)?,
-            bound: outcome.bound().filter(|_| self.minimizes_bill(&outcome)).map(|bound| self.instance.grain * bound),
+            bound: outcome
+                .bound()
+                .filter(|_| self.model.minimized() == Some(self.bill()))
+                .map(|bound| self.instance.grain * bound),
             alternatives: Vec::new(),
             alternatives_complete: self.options.alternatives == 0,
             conflict: None,
@@ -55,10 +58,6 @@ impl Compiled {
         }
         rounds.stats.seconds = started.elapsed().as_secs_f64();
         Ok(Answer { stats: rounds.stats, ..answer })
-    }
-
-    fn minimizes_bill(&self, outcome: &Outcome) -> bool {
-        outcome.solution().map_or(!self.edited, |best| best.objective() == best.get(self.bill()))
     }
 
     fn find_alternatives(&self, answer: &mut Answer, rounds: &mut Rounds) -> Result<(), Error> {

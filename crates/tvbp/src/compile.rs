@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use tautline::{
-    BoolVar, BranchAndMove, IntVar, Limits, Model, Optimization, Outcome, Settings, Solution, Team, all_of, choose,
-    flow, weighted_sum,
+    BoolVar, BranchAndMove, IntVar, Limits, Model, Optimization, Settings, Solution, Team, all_of, choose, flow,
+    weighted_sum,
 };
 use tautline_io::check_limit;
 
@@ -157,12 +157,8 @@ impl Compiled {
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
         let outcome = self.model.solve(settings)?;
         let plan = outcome.solution().map(|solution| (self.plan(solution), solution[self.vars.revenue]));
-        let bound = outcome.bound().filter(|_| self.maximizes_revenue(&outcome));
+        let bound = outcome.bound().filter(|_| self.model.minimized() == Some(-self.revenue()));
         Ok(Answer::new(&self.instance, &outcome, plan, bound, self.conflict.clone()))
-    }
-
-    fn maximizes_revenue(&self, outcome: &Outcome) -> bool {
-        outcome.solution().is_none_or(|best| best.objective() == best.get(self.revenue()))
     }
 }
 

@@ -149,3 +149,16 @@ fn a_work_limit_stops_three_huge_cells() {
         }
     }
 }
+
+#[test]
+fn only_its_own_direction_gives_the_highest_a_bound() {
+    let instance = Instance::builder().cell("a", 2, 3).build().unwrap();
+    let mut compiled = compile(&instance, &Options::new().ceiling(20)).unwrap();
+    let highest = compiled.highest();
+    compiled.model_mut().maximize(highest);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, None));
+    compiled.model_mut().minimize(highest);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, answer.objective()));
+}

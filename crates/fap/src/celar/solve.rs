@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use tautline::{Outcome, Progress, Settings, Solution, Stats, Status};
+use tautline::{Progress, Settings, Solution, Stats, Status};
 
 use super::compile::compile_within;
 use super::{Compiled, Instance, Options, Plan, Requirement, check, conflict};
@@ -99,16 +99,12 @@ impl Compiled<'_> {
         let plan = outcome.solution().map(|solution| self.plan(solution));
         let objective = plan.as_ref().and_then(|plan| check(self.instance, plan, self.goal).ok());
 
-        let bound = outcome.bound().filter(|_| self.minimizes_goal(&outcome));
+        let bound = outcome.bound().filter(|_| self.model.minimized() == self.objective());
         let conflict = match status {
             Status::Infeasible => conflict::find(self.instance, self.goal, limits.after(&stats))?,
             _ => Vec::new(),
         };
         Ok(Answer { status, plan, objective, bound, conflict, stats, history: outcome.history().to_vec() })
-    }
-
-    fn minimizes_goal(&self, outcome: &Outcome) -> bool {
-        self.objective().is_some_and(|goal| outcome.solution().is_none_or(|best| best.objective() == best.get(goal)))
     }
 
     /// The plan in a solution of the model, as a [callback](Settings::on_solution) gets one.

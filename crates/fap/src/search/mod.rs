@@ -37,7 +37,7 @@ pub(crate) fn construct_and_improve(
         limits: settings.get_limits().clone(),
     };
     let mut model = compiled.model.clone();
-    if compiled.options.objective == Objective::Interference {
+    if compiled.options.objective == Objective::Interference && model.minimized().is_none() {
         // If a limit cuts this short, the search ends at once with no more than the start.
         minimise_interference(&mut model, &graph.costs, &compiled.channels, settings.get_limits());
     }

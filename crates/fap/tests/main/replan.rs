@@ -115,3 +115,33 @@ fn another_objective_leaves_the_interference_without_a_bound() {
     let value = celar::check(&links, answer.plan().unwrap(), celar::Objective::Interference).ok();
     assert_eq!((answer.status(), answer.objective(), answer.bound()), (Status::Optimal, value, None));
 }
+
+#[test]
+fn the_most_interference_is_no_bound_on_the_least() {
+    let (instance, _) = pair_and_bystanders();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let total = compiled.interference().unwrap();
+    compiled.model_mut().maximize(total);
+    let answer = compiled.solve(brief()).unwrap();
+    assert_eq!((answer.objective(), answer.bound()), (Some(0.5), None));
+}
+
+#[test]
+fn a_construction_is_judged_by_the_objective_of_the_model() {
+    let (instance, _) = pair_and_bystanders();
+    let mut compiled = compile(&instance, &Options::new().method(Method::Dsatur)).unwrap();
+    let a = compiled.channels("a").unwrap()[0];
+    compiled.model_mut().maximize(a);
+    let answer = compiled.solve(brief()).unwrap();
+    assert_eq!(answer.bound(), None);
+    assert_eq!(answer.history().last().unwrap().objective, Some(answer.plan().unwrap().channels("a")[0]));
+}
+
+#[test]
+fn every_objective_of_radio_links_has_its_bound() {
+    let links = celar::Generator::new().connections(2).generate().unwrap();
+    for objective in [celar::Objective::Interference, celar::Objective::Order, celar::Objective::Highest] {
+        let answer = celar::solve(&links, &celar::Options::new().objective(objective), Limits::none()).unwrap();
+        assert_eq!((answer.status(), answer.bound()), (Status::Optimal, answer.objective()));
+    }
+}

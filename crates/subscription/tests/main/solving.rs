@@ -175,3 +175,16 @@ fn another_objective_leaves_the_weight_without_a_bound() {
     );
     assert_eq!(answer.history().last().unwrap().objective, Some(plan.sequence().len() as i64));
 }
+
+#[test]
+fn only_its_own_direction_gives_the_weight_a_bound() {
+    let instance = tautline_subscription::Generator::new().subscription(8, 5).generate().unwrap();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let weight = compiled.weight();
+    compiled.model_mut().minimize(weight);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, None));
+    compiled.model_mut().maximize(weight);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, answer.objective()));
+}

@@ -60,3 +60,16 @@ fn another_objective_leaves_the_bill_without_a_bound() {
     let bill = check(&instance, answer.plan().unwrap()).ok();
     assert_eq!((answer.status(), answer.objective(), answer.bound()), (Status::Optimal, bill, None));
 }
+
+#[test]
+fn only_its_own_direction_gives_the_bill_a_bound() {
+    let instance = Generator::new().contracts(2).services(2).generate().unwrap();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let bill = compiled.bill();
+    compiled.model_mut().maximize(bill);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, None));
+    compiled.model_mut().minimize(bill);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, answer.objective()));
+}

@@ -130,6 +130,11 @@ impl Model {
         self.set_objective(Some(Objective { var, maximize: true }));
     }
 
+    /// What is minimised: the objective, or its negation if that is maximised.
+    pub fn minimized(&self) -> Option<IntVar> {
+        self.problem.objective.as_ref().map(|objective| objective.var)
+    }
+
     /// Drops the objective, so that any solution will do.
     pub fn satisfy(&mut self) {
         self.set_objective(None);

@@ -155,3 +155,16 @@ fn a_work_limit_stops_thousands_of_packages() {
         assert!(answer.stats().work < (millions + 5) * 1_000_000, "{:?}", answer.stats());
     }
 }
+
+#[test]
+fn only_its_own_direction_gives_the_revenue_a_bound() {
+    let instance = three_breaks().packages([Package::new("a", 1, 7).with_audience(30)]).build().unwrap();
+    let mut compiled = compile(&instance, &Options::new()).unwrap();
+    let revenue = compiled.revenue();
+    compiled.model_mut().minimize(revenue);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, None));
+    compiled.model_mut().maximize(revenue);
+    let answer = compiled.solve(Limits::none()).unwrap();
+    assert_eq!((answer.status(), answer.bound()), (Status::Optimal, answer.objective()));
+}
