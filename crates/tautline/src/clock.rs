@@ -71,6 +71,11 @@ impl Clock {
         &self.signal
     }
 
+    /// A clock for a side job of at most `ticks`, which stops when this one would.
+    pub fn lend(&self, ticks: u64) -> Self {
+        Self { limit: ticks.min(self.limit.saturating_sub(self.ticks)), ..Self::new(self.signal.clone()) }
+    }
+
     /// The count at which work stops, whenever the signal was last polled.
     pub fn set_limit(&mut self, limit: u64) {
         (self.limit, self.next_poll) = (limit, self.next_poll.min(limit));

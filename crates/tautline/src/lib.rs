@@ -23,7 +23,7 @@
 //! | learn why it has no solution | [`Model::conflict`], [`Model::solve_assuming`] |
 //! | propagate without search | [`Model::propagation`] |
 //! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`] |
-//! | write a constraint | [`Propagator`], and the `oracle` module and feature to test it |
+//! | write a constraint | [`Propagator`], [`Description`], and the `oracle` module and feature to test it |
 
 mod clock;
 mod constraints;
@@ -31,10 +31,13 @@ mod domain;
 mod error;
 mod graph;
 mod learn;
+mod local;
 mod model;
 #[cfg(any(test, feature = "oracle"))]
 pub mod oracle;
+mod presolve;
 mod propagate;
+mod relax;
 mod search;
 pub mod textbook;
 
@@ -42,8 +45,10 @@ pub use constraints::*;
 pub use domain::{Assignment, BoolVar, Domains, IntVar, Lit, MAX_VALUE, MIN_VALUE, Operand, Reversible, Reversibles};
 pub use error::Error;
 pub use model::{Model, Propagation};
+pub use presolve::{Presolve, Reductions};
 pub use propagate::{
-    Change, Conflict, Context, Explanation, Lazy, Priority, Propagator, Reason, Scope, Setup, Singleton, because,
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Reason, Scope, Setup, Singleton,
+    because,
 };
 pub use search::*;
 
@@ -51,7 +56,7 @@ pub use search::*;
 pub mod prelude {
     pub use crate::constraints::*;
     pub use crate::{
-        BoolVar, Branch, Exploration, IntVar, Limits, Lit, Model, Optimization, Outcome, Restarts, Settings, Singleton,
-        Solution, Status, ValueChoice, VarChoice,
+        BoolVar, Branch, Exploration, IntVar, Limits, Lit, Model, Optimization, Outcome, Presolve, Restarts, Settings,
+        Singleton, Solution, Status, ValueChoice, VarChoice,
     };
 }

@@ -1,12 +1,14 @@
 //! How often values occur.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
 
 use super::formula::{Builder, exprs};
 use super::support::by_sign;
+use crate::constraints::{Constraint, Expr, Network, Strength, all_of, any_of, flow, member, sum};
+use crate::domain::{Assignment, IntVar};
 use crate::error::Fault;
-use crate::{Constraint, Expr, IntVar, Network, Strength, all_of, any_of, flow, member, sum};
+use crate::propagate::{Description, Propagator, Setup, Statement, Substitution};
 
 /// Distinct values are counted value by value while the domains have at most this many in all, or n².
 const MAX_LISTED_VALUES: u64 = 1 << 14;
@@ -124,8 +126,37 @@ pub fn distinct_count(values: impl IntoIterator<Item = impl Into<Expr>>) -> Expr
         let news = news.into_iter().map(|new| builder.indicator(new)).collect::<Result<Vec<_>, _>>()?;
         let result = builder.result_within(len.min(1), len)?;
         builder.add(sum(news).eq(result))?;
+        builder.add(DistinctCount { result, vars: vars.to_vec() })?;
         Ok(result)
     })
+}
+
+/// Says what the sum beside it counts. That does the filtering.
+#[derive(Clone)]
+struct DistinctCount {
+    result: IntVar,
+    vars: Vec<IntVar>,
+}
+
+impl Propagator for DistinctCount {
+    fn scope(&self) -> Vec<IntVar> {
+        self.vars.iter().copied().chain([self.result]).collect()
+    }
+
+    fn holds(&self, values: &Assignment) -> bool {
+        let distinct: HashSet<i64> = self.vars.iter().map(|&var| values.value(var)).collect();
+        distinct.len() as i64 == values.value(self.result)
+    }
+
+    fn setup(&mut self, _: &mut Setup) {}
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::DistinctCount { result: self.result, vars: &self.vars });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.vars.iter_mut().chain([&mut self.result]))
+    }
 }
 
 /// For each variable, a 0/1 view that is 1 where it equals `wanted`.
@@ -199,7 +230,7 @@ fn occur(
 mod tests {
     use super::*;
     use crate::oracle::{Consistency, Oracle};
-    use crate::{Assignment, Limits, Model};
+    use crate::{Limits, Model};
 
     fn occurrences(values: &Assignment, vars: &[IntVar], value: i64) -> i64 {
         vars.iter().filter(|&&var| values.value(var) == value).count() as i64

@@ -1,7 +1,11 @@
 //! The greatest and the least of several values.
 
 use super::formula::exprs;
-use crate::{Assignment, Change, Conflict, Context, Explanation, Expr, IntVar, Lazy, MAX_VALUE, Propagator, Setup};
+use crate::constraints::Expr;
+use crate::domain::{Assignment, IntVar, MAX_VALUE};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement, Substitution,
+};
 
 /// The greatest of one or more values. Bounds consistent, in linear time.
 pub fn max(values: impl IntoIterator<Item = impl Into<Expr>>) -> Expr {
@@ -47,6 +51,14 @@ impl Propagator for Maximum {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.vars.iter().map(|&var| values.value(var)).max() == Some(values.value(self.result))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Maximum { result: self.result, vars: &self.vars });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.vars.iter_mut().chain([&mut self.result]))
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -2,9 +2,9 @@
 
 use super::formula::exprs;
 use super::support::ones;
-use crate::{
-    Assignment, Change, Conflict, Constraint, Context, Expr, IntVar, Priority, Propagator, Reversibles, Setup, all_of,
-};
+use crate::constraints::{Constraint, Expr, all_of};
+use crate::domain::{Assignment, IntVar, Reversibles};
+use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
 
 /// `forward[i] = j` exactly where `backward[j] = i`, with all values in `0..n`; false if the lengths differ.
 ///
@@ -59,6 +59,15 @@ impl Propagator for Inverse {
             let partner = usize::try_from(values.value(var)).ok().and_then(|value| others.get(value));
             partner.is_some_and(|&partner| values.value(partner) == place)
         })
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let (forward, backward) = self.vars.split_at(self.vars.len() / 2);
+        [forward, backward].into_iter().for_each(|vars| description.implies(Statement::Spaced { vars, distance: 1 }));
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

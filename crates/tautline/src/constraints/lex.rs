@@ -2,8 +2,9 @@
 
 use super::formula::{Builder, exprs};
 use super::support::by_sign;
+use crate::constraints::{Constraint, Expr, all_of, any_of};
+use crate::domain::{IntVar, Lit};
 use crate::error::Fault;
-use crate::{Constraint, Expr, IntVar, Lit, all_of, any_of};
 
 /// `first` comes before `second` in dictionary order, or equals it. A list comes before a longer one that it begins.
 ///

@@ -3,7 +3,8 @@
 use std::iter::successors;
 
 use super::support::by_sign;
-use crate::{Constraint, Domains, Expr, IntVar, all_of, any_of};
+use crate::constraints::{Constraint, Expr, all_of, any_of};
+use crate::domain::{Domains, IntVar};
 
 /// In a domain of up to this many values every excluded value is removed.
 const SMALL_DOMAIN: u64 = 2048;

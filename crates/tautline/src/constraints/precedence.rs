@@ -1,7 +1,8 @@
 //! The order in which values first occur.
 
 use super::formula::exprs;
-use crate::{Constraint, Expr, Lit, all_of, any_of};
+use crate::constraints::{Constraint, Expr, all_of, any_of};
+use crate::domain::Lit;
 
 /// Each value of `chain` occurs only after the one before it in `chain` has. Other values are free. This breaks the
 /// symmetry of values that can be exchanged, such as colours.

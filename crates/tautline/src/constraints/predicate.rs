@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::formula::exprs;
-use crate::{
-    Assignment, Change, Conflict, Constraint, Context, Explanation, Expr, IntVar, Lazy, Priority, Propagator, Setup,
-};
+use crate::constraints::{Constraint, Expr};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Change, Conflict, Context, Explanation, Lazy, Priority, Propagator, Setup, Substitution};
 
 /// A run gives up after this many tests.
 const MAX_TESTS: u64 = 1 << 20;
@@ -117,6 +117,12 @@ impl Propagator for Predicate {
     fn holds(&self, values: &Assignment) -> bool {
         let arguments: smallvec::SmallVec<[i64; 8]> = self.views.iter().map(|&view| values.value(view)).collect();
         (self.test)(&arguments) == self.wanted
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.views);
+        *self = Self::new(std::mem::take(&mut self.views), Arc::clone(&self.test), self.wanted);
+        true
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::formula::{Builder, exprs};
 use super::support::by_sign;
 use super::table::allow;
+use crate::constraints::{Constraint, Expr, all_of, any_of};
+use crate::domain::IntVar;
 use crate::error::Fault;
-use crate::{Constraint, Expr, IntVar, all_of, any_of};
 
 /// A deterministic finite automaton, for [`regular`]. States are any numbers; a symbol without a transition is rejected.
 ///

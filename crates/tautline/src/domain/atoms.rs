@@ -163,6 +163,11 @@ impl Domains {
         self.atoms.meanings.len()
     }
 
+    /// The number of a variable's atoms `x ≥ v`.
+    pub(crate) fn bound_atom_count(&self, var: usize) -> usize {
+        self.atoms.ladders[self.vars[var].ladder as usize].len()
+    }
+
     /// 1 for true, -1 for false and 0 for open.
     #[inline(always)]
     pub(crate) fn truth(&self, atom: Atom) -> i8 {

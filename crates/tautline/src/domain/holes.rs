@@ -1,7 +1,7 @@
 //! Values removed from between a variable's bounds. Values outside the bounds are left as they were.
 
 use super::store::{Shape, Variable};
-use super::{Atom, Domains, ROOT};
+use super::{Atom, Domains, IntVar, ROOT};
 
 /// The widest domain that gets a bitset.
 const DENSE_WIDTH: i64 = 2048;
@@ -282,6 +282,22 @@ impl Domains {
             sparse.push(SparseVar::default());
             Shape::Sparse(sparse.len() as u32 - 1)
         };
+    }
+
+    /// Adds a variable with the values that one of `other` has left.
+    pub(crate) fn add_var_like(&mut self, other: &Self, var: IntVar, owner: u32) -> IntVar {
+        let (low, high) = (other.lb(var), other.ub(var));
+        let copy = self.add_var(low, high, owner);
+        match other.vars[var.index()].shape {
+            Shape::Sparse(index) => other.holes.sparse[index as usize]
+                .gaps_in(low, high)
+                .for_each(|gap| self.declare_gap(copy.index(), gap.first, gap.last)),
+            Shape::Dense { .. } if other.has_holes(var) => (other.values(var).zip(other.values(var).skip(1)))
+                .filter(|(below, above)| above - below > 1)
+                .for_each(|(below, above)| self.declare_gap(copy.index(), below + 1, above - 1)),
+            _ => {}
+        }
+        copy
     }
 
     /// Removes `first..=last` from strictly inside a new variable. Gaps come in rising order.

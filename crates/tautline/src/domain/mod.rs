@@ -14,6 +14,7 @@ mod lit;
 mod query;
 mod reversible;
 mod store;
+mod sum;
 mod trail;
 mod var;
 
@@ -24,6 +25,7 @@ pub(crate) use identity::forget_comparison;
 pub use lit::Lit;
 pub use reversible::{Reversible, Reversibles};
 pub use store::Domains;
+pub(crate) use sum::{Relation, Sum, gcd};
 pub(crate) use trail::{Cause, Failure, PackedCause, ROOT};
 pub(crate) use var::Comparator;
 pub use var::{BoolVar, IntVar, MAX_VALUE, MIN_VALUE, Operand};

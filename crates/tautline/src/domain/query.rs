@@ -51,6 +51,11 @@ impl Domains {
         self.is_fixed(var).then(|| self.lb(var))
     }
 
+    /// The value of `var`, if it had only one before any decision.
+    pub(crate) fn root_value(&self, var: IntVar) -> Option<i64> {
+        Some(self.root_lb(var)).filter(|&low| low == self.root_ub(var))
+    }
+
     /// Whether `var` can still take `value`.
     #[inline]
     pub fn contains(&self, var: IntVar, value: i64) -> bool {
@@ -67,6 +72,11 @@ impl Domains {
     pub fn size(&self, var: IntVar) -> u64 {
         let var = var.index();
         self.holes.count(&self.vars[var], self.bounds[2 * var], -self.bounds[2 * var + 1])
+    }
+
+    /// Whether the underlying variable lacks a value between its bounds.
+    pub(crate) fn has_holes(&self, var: IntVar) -> bool {
+        (self.size(var) as i64) < 1 - self.slot_bound(var.slot) - self.slot_bound(var.slot ^ 1)
     }
 
     /// Whether a literal or a Boolean variable holds for every value left.

@@ -256,6 +256,12 @@ impl BoolVar {
         Self { slot: var.slot, owner: var.owner }
     }
 
+    /// The variable that a view within `0..=1` is, unless it is shifted or scaled.
+    pub(crate) fn of_view(view: IntVar) -> Option<Self> {
+        (view.scale == 1 && view.offset == i64::from(view.slot & 1))
+            .then_some(Self { slot: view.slot, owner: view.owner })
+    }
+
     /// What tells handles apart, the slot first.
     #[inline]
     pub(super) fn key(self) -> (u32, u32) {

@@ -49,6 +49,18 @@ impl<T> Adjacency<T> {
 }
 
 impl Adjacency {
+    /// Each node's neighbours, rising and each once, by edges without direction. Loops are left out.
+    pub fn undirected(nodes: usize, edges: impl Iterator<Item = [u32; 2]> + Clone) -> Self {
+        let arcs = edges.filter(|[a, b]| a != b).flat_map(|[a, b]| [(a as usize, b), (b as usize, a)]);
+        let (mut unsorted, mut sorted) = (Self::new(nodes, arcs), Self::default());
+        for ends in unsorted.starts.windows(2) {
+            let list = &mut unsorted.entries[ends[0] as usize..ends[1] as usize];
+            list.sort_unstable();
+            sorted.push(list.chunk_by(|a, b| a == b).map(|repeats| repeats[0]));
+        }
+        sorted
+    }
+
     /// For each entry, which is below `nodes`, the nodes that list it.
     pub fn transposed(&self, nodes: usize) -> Self {
         let reversed = |node: usize| self.at(node).iter().map(move |&entry| (entry as usize, node as u32));

@@ -6,8 +6,8 @@ use std::mem;
 
 use super::antecedents::needed_bound;
 use super::{Explain, Graph};
-use crate::Error;
 use crate::domain::{Atom, Cause, Domains, Fact, Failure, Lit};
+use crate::error::Error;
 
 const GROWTH_BETWEEN_POLLS: usize = 1 << 16;
 

@@ -1,9 +1,9 @@
 //! Expanding a one-word cause into the facts behind it.
 
 use super::Clauses;
-use crate::Error;
 use crate::clock::Clock;
 use crate::domain::{Cause, Domains, Fact, Failure, Lit};
+use crate::error::Error;
 
 /// Gives the explanations that propagators left for later.
 pub(crate) trait Explain {

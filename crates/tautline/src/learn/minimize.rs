@@ -3,8 +3,8 @@
 use super::analyze::Mark;
 use super::antecedents::needed_bound;
 use super::{Analyzer, Explain, Graph};
-use crate::Error;
 use crate::domain::{Cause, Domains, Fact};
+use crate::error::Error;
 
 /// How far back a chain of implications is followed.
 const MAX_DEPTH: usize = 24;

@@ -1,19 +1,21 @@
 //! What a user writes.
 
 mod propagation;
+mod shorthands;
 mod solve;
 
-use std::fmt;
 use std::ops::RangeInclusive;
 use std::panic::Location;
+use std::{fmt, mem};
 
 pub use propagation::Propagation;
 
 use crate::constraints::formula::Flat;
-use crate::domain::forget_comparison;
-use crate::error::Fault;
-use crate::search::{Objective, Problem};
-use crate::{BoolVar, Constraint, Domains, Error, Expr, IntVar, Lit, Strategy};
+use crate::constraints::{Constraint, Expr};
+use crate::domain::{BoolVar, Domains, IntVar, Lit, forget_comparison};
+use crate::error::{Error, Fault};
+use crate::presolve::{Objective, Structure};
+use crate::search::Strategy;
 
 /// Variables, constraints, an optional objective and a [`Strategy`].
 ///
@@ -21,15 +23,17 @@ use crate::{BoolVar, Constraint, Domains, Error, Expr, IntVar, Lit, Strategy};
 /// leaves the model as it is, so you can add to it and solve again. The variables of a model are valid in its clones.
 #[derive(Clone)]
 pub struct Model {
-    pub(crate) problem: Problem,
+    pub(crate) flat: Flat,
+    pub(crate) objective: Option<Objective>,
+    hints: Vec<(IntVar, i64)>,
+    strategy: Strategy,
     error: Option<Error>,
 }
 
 impl Model {
     /// A model without variables.
     pub fn new() -> Self {
-        let problem = Problem { flat: Flat::new(), objective: None, hints: Vec::new(), strategy: Strategy::default() };
-        Self { problem, error: None }
+        Self { flat: Flat::new(), objective: None, hints: Vec::new(), strategy: Strategy::default(), error: None }
     }
 
     /// Keeps the first fault, and carries on with `fallback`.
@@ -47,7 +51,7 @@ impl Model {
     /// range costs no more than a narrow one. An empty one makes the model infeasible.
     #[track_caller]
     pub fn int_var(&mut self, range: RangeInclusive<i64>) -> IntVar {
-        let var = self.problem.flat.int_var((*range.start()).into(), (*range.end()).into(), false);
+        let var = self.flat.int_var((*range.start()).into(), (*range.end()).into(), false);
         self.keep_fault(var, IntVar::constant(0))
     }
 
@@ -64,7 +68,7 @@ impl Model {
     /// A new variable over a set of values, in any order.
     #[track_caller]
     pub fn int_var_from(&mut self, values: impl IntoIterator<Item = i64>) -> IntVar {
-        let var = self.problem.flat.int_var_from(values.into_iter().collect(), false);
+        let var = self.flat.int_var_from(values.into_iter().collect(), false);
         self.keep_fault(var, IntVar::constant(0))
     }
 
@@ -83,32 +87,32 @@ impl Model {
     /// A variable that equals `expr`, to branch on or to read from a solution. The expression must then be defined.
     #[track_caller]
     pub fn var_of(&mut self, expr: impl Into<Expr>) -> IntVar {
-        let var = self.problem.flat.var_of(&expr.into());
+        let var = self.flat.var_of(&expr.into());
         let var = self.keep_fault(var, IntVar::constant(0));
-        self.problem.flat.hidden[var.index()] = false;
+        self.flat.hidden[var.index()] = false;
         var
     }
 
     /// A Boolean variable that is true exactly where `constraint` holds.
     #[track_caller]
     pub fn reify(&mut self, constraint: impl Into<Constraint>) -> BoolVar {
-        let var = self.problem.flat.indicator(constraint.into());
+        let var = self.flat.indicator(constraint.into());
         let var = self.keep_fault(var, BoolVar::FALSE);
-        self.problem.flat.hidden[var.as_int().index()] = false;
+        self.flat.hidden[var.as_int().index()] = false;
         var
     }
 
     /// Adds a constraint, a literal, a Boolean variable or a [`Propagator`](crate::Propagator).
     #[track_caller]
     pub fn add(&mut self, constraint: impl Into<Constraint>) {
-        let added = self.problem.flat.add(constraint.into(), Lit::TRUE);
+        let added = self.flat.add(constraint.into(), Lit::TRUE);
         self.keep_fault(added, ());
     }
 
     /// Adds a constraint that a [`Core`](crate::Core) can blame by this name.
     #[track_caller]
     pub fn add_named(&mut self, name: impl Into<String>, constraint: impl Into<Constraint>) {
-        let (flat, constraint) = (&mut self.problem.flat, constraint.into());
+        let (flat, constraint) = (&mut self.flat, constraint.into());
         let added = flat.bool_var(true).and_then(|switch| {
             flat.selectors.push((switch.lit(), name.into()));
             flat.add(constraint, switch.lit())
@@ -132,7 +136,7 @@ impl Model {
 
     /// What is minimised: the objective, or its negation if that is maximised.
     pub fn minimized(&self) -> Option<IntVar> {
-        self.problem.objective.as_ref().map(|objective| objective.var)
+        self.objective.map(|objective| objective.var)
     }
 
     /// Drops the objective, so that any solution will do.
@@ -140,10 +144,22 @@ impl Model {
         self.set_objective(None);
     }
 
+    /// An objective that was stated before, in whatever words, is taken as it was then.
     fn set_objective(&mut self, objective: Option<Objective>) {
-        if std::mem::replace(&mut self.problem.objective, objective).is_some() {
-            self.problem.strategy.workers.clear();
+        let Strategy { workers, shelved, .. } = &mut self.strategy;
+        // The bounds that a worker proves are for the objective that it was made for.
+        shelved.extend(self.objective.map(|old| (old, mem::take(workers))));
+        let is_restated = |(old, _): &(Objective, _)| {
+            objective
+                .is_some_and(|new| old.maximize == new.maximize && Structure::are_equal(&self.flat, old.var, new.var))
+        };
+        self.objective = objective;
+        if let Some(place) = shelved.iter().position(is_restated) {
+            let (old, returning) = shelved.remove(place);
+            self.objective = Some(old);
+            workers.extend(returning);
         }
+        shelved.retain(|(_, workers)| !workers.is_empty());
     }
 
     /// Suggests a value, which the search tries first. Hints need not be complete or right; of two for one variable the
@@ -153,13 +169,13 @@ impl Model {
         let var = var.into();
         let checked = self.domains().check_view(var).map(|()| true);
         if self.keep_fault(checked, false) {
-            self.problem.hints.push((var, value));
+            self.hints.push((var, value));
         }
     }
 
     /// Drops all hints.
     pub fn clear_hints(&mut self) {
-        self.problem.hints.clear();
+        self.hints.clear();
     }
 
     /// The first fault met while building, which solving would return.
@@ -169,13 +185,13 @@ impl Model {
 
     /// How the model is searched. Assign [`Strategy::default()`] to it to start afresh.
     pub fn strategy_mut(&mut self) -> &mut Strategy {
-        &mut self.problem.strategy
+        &mut self.strategy
     }
 
     /// The domains as declared, less what constraints on a single variable rule out. Ask it only about this model's
     /// variables.
     pub fn domains(&self) -> &Domains {
-        &self.problem.flat.domains
+        &self.flat.domains
     }
 }
 
@@ -187,7 +203,7 @@ impl Default for Model {
 
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let flat = &self.problem.flat;
+        let flat = &self.flat;
         f.debug_struct("Model")
             .field("variables", &(flat.domains.var_count() - 1))
             .field("clauses", &flat.clauses().count())

@@ -1,10 +1,11 @@
 use std::ops::Deref;
 
 use crate::clock::Clock;
-use crate::domain::Cause;
-use crate::propagate::{Engine, Halt};
-use crate::search::Problem;
-use crate::{Domains, Error, IntVar, Limits, Lit, Singleton};
+use crate::constraints::formula::Flat;
+use crate::domain::{Cause, Domains, IntVar, Lit};
+use crate::error::Error;
+use crate::propagate::{Engine, Halt, Singleton};
+use crate::search::Limits;
 
 /// Propagation without search, as a configurator or a teacher uses it. It reads as the current [`Domains`].
 ///
@@ -31,8 +32,8 @@ pub struct Propagation {
 }
 
 impl Propagation {
-    pub(super) fn new(problem: &Problem, limits: Limits) -> Result<Self, Error> {
-        let (engine, consistent) = problem.engine(false, true, &mut Clock::new(limits.signal()))?;
+    pub(super) fn new(flat: &Flat, limits: Limits) -> Result<Self, Error> {
+        let (engine, consistent) = flat.engine(false, true, &mut Clock::new(limits.signal()))?;
         let mut this = Self { engine, limits, failed_at: (!consistent).then_some(0) };
         this.step(Engine::propagate)?;
         Ok(this)

@@ -1,16 +1,17 @@
 //! The ways to put a question to a model.
 
 use super::{Model, Propagation};
-use crate::search::{self, Problem};
-use crate::{Error, IntVar, Limits, Lit, Outcome, Settings, Solutions};
+use crate::domain::{IntVar, Lit};
+use crate::error::Error;
+use crate::search::{self, Limits, Outcome, Settings, Solutions, Stated};
 
 impl Model {
-    /// The problem, if building it met no fault.
-    pub(crate) fn checked(&self) -> Result<&Problem, Error> {
+    /// The model for a search, if building it met no fault.
+    pub(crate) fn checked(&self) -> Result<Stated<'_>, Error> {
         self.error.clone().map_or(Ok(()), Err)?;
-        let mut named = self.problem.strategy.vars();
+        let mut named = self.strategy.vars();
         named.try_for_each(|var| self.domains().check_view(var)).map_err(|fault| fault.at("the strategy"))?;
-        Ok(&self.problem)
+        Ok(Stated { flat: &self.flat, objective: self.objective, hints: &self.hints, strategy: &self.strategy })
     }
 
     /// Looks for a solution, and for the best one if there is an objective.
@@ -35,21 +36,22 @@ impl Model {
             self.domains().check_lit(lit).map_err(|fault| fault.at(format!("assumption {index}")))?;
             lits.push(lit);
         }
-        search::solve_assuming(self.checked()?.clone(), &lits, settings.into())
+        search::solve_assuming(self.checked()?, &lits, settings.into())
     }
 
     /// Asks why there is no solution: [`Outcome::core`] has a minimal set of [named constraints](Self::add_named) that
     /// conflict. If there is a solution the outcome has one; the objective is ignored.
     pub fn conflict<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Outcome, Error> {
-        let mut model = self.clone();
-        model.satisfy();
-        model.checked()?;
-        search::solve_assuming(model.problem, &[], settings.into())
+        let mut strategy = self.strategy.clone();
+        if self.objective.is_some() {
+            strategy.workers.clear();
+        }
+        search::solve_assuming(Stated { objective: None, strategy: &strategy, ..self.checked()? }, &[], settings.into())
     }
 
     /// Enumerates all solutions, lazily and on one thread. The objective and workers are ignored.
     pub fn solutions<'a>(&'a self, settings: impl Into<Settings<'a>>) -> Result<Solutions<'a>, Error> {
-        Ok(Solutions::new(self.checked()?, self.problem.flat.hidden.clone(), settings.into()))
+        Ok(Solutions::new(self.checked()?, self.flat.hidden.clone(), settings.into()))
     }
 
     /// As [`solutions`](Self::solutions), but with one solution for each combination of values of `vars`.
@@ -69,6 +71,6 @@ impl Model {
     /// Propagates without searching, so that you can read the domains, decide and undo. The time limit and the cancel
     /// handle apply to each step.
     pub fn propagation(&self, limits: Limits) -> Result<Propagation, Error> {
-        Propagation::new(self.checked()?, limits)
+        Propagation::new(self.checked()?.flat, limits)
     }
 }

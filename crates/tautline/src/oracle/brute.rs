@@ -4,7 +4,11 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::{Case, Consistency, dive};
-use crate::{Assignment, Constraint, Domains, IntVar, Limits, Lit, Model, Node, Settings};
+use crate::constraints::Constraint;
+use crate::domain::{Assignment, Domains, IntVar, Lit};
+use crate::model::Model;
+use crate::presolve::Presolve;
+use crate::search::{Limits, Node, Settings};
 
 pub(super) type Meaning = Rc<dyn Fn(&Assignment) -> bool>;
 
@@ -92,7 +96,7 @@ fn compare(
     seed: u64,
 ) -> Result<(), String> {
     let (mut model, branched) = (model.clone(), vars.to_vec());
-    model.strategy_mut().learning(learning).branch(move |node: &mut Node| {
+    model.strategy_mut().learning(learning).presolve(Presolve::Off).branch(move |node: &mut Node| {
         let draw = node.random(u64::MAX);
         random_literal(node, &branched, draw)
     });

@@ -1,6 +1,7 @@
 use std::ops::RangeInclusive;
 
-use crate::{BoolVar, IntVar, Model};
+use crate::domain::{BoolVar, IntVar};
+use crate::model::Model;
 
 /// New variables get fewer values once a case has this many assignments, so that brute force stays quick.
 const MAX_ASSIGNMENTS: usize = 1500;
@@ -112,7 +113,7 @@ impl Case {
         let var = self.model.int_var(low..=high);
         // Wide domains keep their holes in another way, which must behave the same.
         if high - low > 1 && self.rarely(4) {
-            self.model.problem.flat.domains.reshape(var.index(), false);
+            self.model.flat.domains.reshape(var.index(), false);
         }
         (low..=high).filter(|value| !values.contains(value)).for_each(|hole| self.model.add(var.ne(hole)));
         self.declared.push((var, values));

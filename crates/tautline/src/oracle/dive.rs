@@ -3,13 +3,16 @@
 use super::Consistency;
 use super::brute::{Meaning, for_each_assignment, random_literal};
 use crate::clock::Clock;
-use crate::domain::{Cause, Fact};
+use crate::domain::{Assignment, Cause, Domains, Fact, IntVar, Lit};
+use crate::model::Model;
 use crate::propagate::{Engine, Halt};
-use crate::{Assignment, Domains, IntVar, Limits, Lit, Model, Solution};
+use crate::search::{Limits, Solution};
 
 const DIVES: usize = 12;
 /// Hidden variables can multiply the solutions; explanations are tested against this many at most.
 const MAX_WITNESSES: u64 = 20_000;
+/// Descriptions are tested against this many.
+const MAX_DESCRIBED: usize = 300;
 /// Consistency is not checked on a box of more assignments than this.
 const MAX_BOX: u64 = 50_000;
 
@@ -25,8 +28,9 @@ pub(super) fn check(
     plain.strategy_mut().learning(false);
     let witnesses = plain.solutions_over(&all, Limits::none().with_solutions(MAX_WITNESSES));
     let witnesses: Vec<Solution> = witnesses.map_err(|error| error.to_string())?.collect();
+    super::statements::check(model, &witnesses[..witnesses.len().min(MAX_DESCRIBED)])?;
 
-    let Ok((mut engine, consistent)) = model.problem.engine(true, true, &mut Clock::default()) else { return Ok(()) };
+    let Ok((mut engine, consistent)) = model.flat.engine(true, true, &mut Clock::default()) else { return Ok(()) };
     if !consistent || engine.propagate().is_err() {
         return Ok(());
     }

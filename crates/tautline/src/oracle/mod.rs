@@ -23,6 +23,7 @@
 mod brute;
 mod case;
 mod dive;
+mod statements;
 
 use std::rc::Rc;
 
@@ -32,7 +33,9 @@ use proptest::num;
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestRng, TestRunner};
 
 use self::brute::Meaning;
-use crate::{Assignment, Constraint, Propagator};
+use crate::constraints::Constraint;
+use crate::domain::Assignment;
+use crate::propagate::Propagator;
 
 /// How many random choices a case can make before they all are the simplest.
 const CHOICES: usize = 256;
@@ -56,6 +59,7 @@ pub enum Consistency {
 /// half-reified and reified, and for each form the oracle checks
 /// - the set of solutions, with learning on and off and under random branching,
 /// - that each explanation on random dives was true at the time, and rules out no solution,
+/// - that each [description](Propagator::describe) is true, and the whole meaning if it says so,
 /// - and, for the plain form, the [`Consistency`] claimed.
 ///
 /// The cases are seeded. A failure is shrunk and reported by a panic, as an assertion is.

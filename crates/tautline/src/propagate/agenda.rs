@@ -145,6 +145,34 @@ impl Agenda {
         self.watches.push(4 * var + list as usize, watch);
     }
 
+    fn watches_of(&self, slot: u32) -> &[Watch] {
+        let (var, list) = ((slot >> 1) as usize, slot as usize & 1);
+        if self.watched.get(var).is_some_and(|lists| lists >> list & 1 == 1) {
+            self.watches.get(4 * var + list)
+        } else {
+            &[]
+        }
+    }
+
+    pub fn watch_count(&self, slot: u32) -> usize {
+        self.watches_of(slot).len()
+    }
+
+    /// Each difference in force that keeps another slot at least a gap above this one: its number, that slot and the gap.
+    pub fn differences(&self, slot: u32, domains: &Domains) -> impl Iterator<Item = (u32, u32, i64)> {
+        let binds = |watch: &&Watch| {
+            watch.has(Sieve::Pair) && domains.truth(self.states[watch.propagator() as usize].guard) > 0
+        };
+        self.watches_of(slot).iter().filter(binds).map(|watch| (watch.propagator(), watch.index ^ 1, -watch.number))
+    }
+
+    /// The cheap propagators that wait to run. Differences are among those.
+    pub fn waiting_cheap(&self) -> impl Iterator<Item = u32> {
+        let Queues { first: [first, ..], last: [last, ..], occupied } = self.queues;
+        let behind = move |&id: &u32| (id != last).then(|| self.states[id as usize].next);
+        std::iter::successors((occupied & 1 == 1).then_some(first), behind)
+    }
+
     pub fn enqueue(&mut self, id: u32) {
         self.queues.push(&mut self.states, id);
     }

@@ -4,10 +4,12 @@ use std::{mem, thread};
 
 use super::agenda::{Agenda, Entry, NOBODY, State};
 use super::context::SCOPE_TAG;
+use super::creep::{self, Push};
+use super::differences::{Finding, LongestPaths};
 use super::{Context, Explanation, Propagator, Setup};
-use crate::Error;
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{Atom, Cause, Domains, Failure, Lit, Reversible};
+use crate::error::Error;
 use crate::learn::{Analyzer, Clauses, Explain, Graph};
 
 /// Bounds that creep round a cycle that is not linear fill the trail without end; past this many events we give up.
@@ -15,21 +17,13 @@ const TRAIL_LIMIT: usize = 1 << 22;
 /// The limit grows by this for each variable.
 const TRAIL_LIMIT_PER_VAR: usize = 256;
 
+/// A fixpoint that has taken this many ticks has its differences followed together, and again each time that doubles.
+const DIFFERENCE_TICKS: u64 = 8000;
 /// A fixpoint that has taken this many runs, and two more for each propagator, is suspected of creeping.
 const CREEP_RUNS: u64 = 1000;
 
 /// Freeing more variables and propagators than this takes long enough to be left to another thread.
 const SLOW_TO_FREE: usize = 200_000;
-
-/// A bound that a propagator moved.
-pub(crate) struct Push<'a> {
-    pub propagator: &'a dyn Propagator,
-    pub guard: Lit,
-    pub slot: u32,
-}
-
-/// Looks among pushes, oldest first, for a cycle that shows true literals to conflict.
-type RefuteCycle = fn(&Domains, &[Push]) -> Option<Vec<Lit>>;
 
 /// Why propagation did not reach a fixpoint.
 #[derive(Debug)]
@@ -80,7 +74,7 @@ pub(crate) struct Engine {
     pub propagations: u64,
     /// The propagator that failed last, if it was not a clause.
     pub last_failed: Option<u32>,
-    pub refute_cycle: RefuteCycle,
+    longest_paths: LongestPaths,
     /// While a fixpoint is suspected of creeping, each propagator that moved a bound, and the slot.
     pushes: Vec<(u32, u32)>,
     propagators: Propagators,
@@ -98,7 +92,7 @@ impl Engine {
             base: 1,
             propagations: 0,
             last_failed: None,
-            refute_cycle: |_, _| None,
+            longest_paths: LongestPaths::default(),
             pushes: Vec::new(),
             propagators: Propagators::default(),
             scratch: Vec::new(),
@@ -192,6 +186,7 @@ impl Engine {
         self.pushes.clear();
         let mut patience = CREEP_RUNS + 2 * self.propagators.list.len() as u64;
         let mut suspect_from = self.propagations + patience;
+        let (started, mut differences_due) = (self.clock.ticks, self.clock.ticks + DIFFERENCE_TICKS);
         loop {
             self.clauses.propagate(&mut self.domains, &mut self.clock)?;
             self.clock.ticks += self.propagators.agenda.dispatch(&mut self.domains, NOBODY) / 2;
@@ -203,6 +198,10 @@ impl Engine {
                 return Err(Halt::Overgrown);
             }
             let before = self.domains.now();
+            if self.clock.ticks >= differences_due {
+                self.follow_differences()?;
+                differences_due = 2 * self.clock.ticks - started;
+            }
             while self.domains.now() == before {
                 if self.clock.is_up() {
                     return Err(Halt::Interrupted);
@@ -215,6 +214,25 @@ impl Engine {
                     patience *= 2;
                     suspect_from = self.propagations + patience;
                 }
+            }
+        }
+    }
+
+    /// Takes the differences that wait to their common fixpoint, or fails on a cycle.
+    #[cold]
+    fn follow_differences(&mut self) -> Result<(), Halt> {
+        let Self { longest_paths, propagators, domains, clock, .. } = self;
+        let pairs = propagators.agenda.waiting_cheap().map(|id| propagators.scope(id)).filter(|scope| scope.len() == 2);
+        let starts = pairs.flatten().flat_map(|&var| [2 * var, 2 * var + 1]);
+        match longest_paths.search(starts, &propagators.agenda, domains, clock)? {
+            Finding::Order(order) => order.into_iter().try_for_each(|id| {
+                self.clock.spend(1)?;
+                self.run(id)
+            }),
+            Finding::Cycle(cycle) => {
+                let guards: Vec<Lit> =
+                    cycle.into_iter().map(|id| propagators.agenda.entries[id as usize].guard).collect();
+                Err(Failure { lit: Lit::FALSE, cause: domains.store(&guards, Lit::TRUE) }.into())
             }
         }
     }
@@ -240,7 +258,7 @@ impl Engine {
             slot,
         };
         let pushes: Vec<Push> = self.pushes.drain(..).map(push).collect();
-        match (self.refute_cycle)(&self.domains, &pushes) {
+        match creep::refute(&self.domains, &pushes, &mut self.clock.ticks) {
             Some(lits) => Err(Failure { lit: Lit::FALSE, cause: self.domains.store(&lits, Lit::TRUE) }),
             None => Ok(true),
         }

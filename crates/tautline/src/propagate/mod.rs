@@ -2,6 +2,9 @@
 
 mod agenda;
 mod context;
+mod creep;
+mod describe;
+mod differences;
 mod engine;
 mod explanation;
 mod propagator;
@@ -10,8 +13,11 @@ mod singleton;
 mod watch_lists;
 
 pub use context::{Conflict, Context, Lazy, Reason, Scope, because};
-pub(crate) use engine::{Engine, Halt, Push};
+pub use describe::{Description, Digraph};
+pub(crate) use describe::{Price, Statement, Term, Terms};
+pub(crate) use engine::{Engine, Halt};
 pub use explanation::Explanation;
 pub use propagator::Propagator;
+pub(crate) use propagator::Substitution;
 pub use setup::{Change, Priority, Setup};
 pub use singleton::Singleton;

@@ -1,7 +1,7 @@
 use std::any::{Any, type_name};
 
-use super::{Change, Conflict, Context, Explanation, Scope, Setup};
-use crate::{Assignment, IntVar};
+use super::{Change, Conflict, Context, Description, Explanation, Scope, Setup};
+use crate::domain::{Assignment, IntVar};
 
 /// A constraint and its filtering. The built-in constraints are written against this trait too.
 ///
@@ -79,6 +79,29 @@ pub trait Propagator: Any + Send + Sync + ClonePropagator {
             why.push_domain(var);
         }
     }
+
+    /// States what the constraint implies, in terms that presolve, relaxations and local search understand. It may be
+    /// called often, and on any copy. By default the constraint is opaque: it holds in every solution all the same.
+    fn describe(&self, description: &mut Description) {
+        let _ = description;
+    }
+
+    /// Replaces each view in a copy that was never set up, and says whether it could.
+    #[doc(hidden)]
+    fn substitute(&mut self, _: &Substitution) -> bool {
+        false
+    }
+}
+
+/// Gives for each view an equal one, with the same domain. It cannot be named outside the crate.
+pub struct Substitution<'a>(pub(crate) &'a dyn Fn(IntVar) -> IntVar);
+
+impl Substitution<'_> {
+    /// Returns `true`, for [`Propagator::substitute`] to pass on.
+    pub(crate) fn apply<'v>(&self, views: impl IntoIterator<Item = &'v mut IntVar>) -> bool {
+        views.into_iter().for_each(|view| *view = self.0(*view));
+        true
+    }
 }
 
 /// What every `Clone` propagator can do behind a pointer.
@@ -104,10 +127,7 @@ impl Clone for Box<dyn Propagator> {
 }
 
 impl dyn Propagator {
-    pub(crate) fn downcast<P: Propagator>(&self) -> Option<&P> {
-        (self as &dyn Any).downcast_ref()
-    }
-
+    /// For a brancher that asks for a constraint of its own.
     pub(crate) fn downcast_mut<P: Propagator>(&mut self) -> Option<&mut P> {
         (self as &mut dyn Any).downcast_mut()
     }

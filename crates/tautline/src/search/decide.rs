@@ -2,19 +2,24 @@
 
 use super::activity::{AtomOrder, VarScores};
 use super::{Brancher, Node, Problem, Solution};
-use crate::Error;
 use crate::domain::{Atom, Domains, IntVar, Lit, Reversible};
+use crate::error::Error;
 use crate::propagate::Engine;
 
 /// Hints lead the search until its first solution or this many conflicts; after that they only steer.
 const HINT_CONFLICTS: u64 = 50;
 /// A variable that reaches lower than this was given no real bound, so it starts near zero.
 const UNBOUNDED_BELOW: i64 = -(1 << 40);
+/// A domain wider than this is halved once learned clauses hold this many of its bounds.
+const WIDE: i64 = 1 << 12;
+const CUTS_BEFORE_HALVING: usize = 16;
 /// In a list of values by variable: none.
 const NO_VALUE: i64 = i64::MIN;
 
-pub(super) struct Decider<'a> {
-    problem: &'a Problem,
+pub(super) struct Decider {
+    /// The variable of the objective, or the constant.
+    objective: usize,
+    hints: Vec<(IntVar, i64)>,
     pub atoms: AtomOrder,
     pub scores: VarScores,
     pub rng: fastrand::Rng,
@@ -35,17 +40,18 @@ pub(super) struct Decider<'a> {
     pull: Vec<i8>,
 }
 
-impl<'a> Decider<'a> {
-    pub fn new(problem: &'a Problem, domains: &mut Domains, branchers: Vec<Box<dyn Brancher>>, seed: u64) -> Self {
+impl Decider {
+    pub fn new(problem: &Problem, domains: &mut Domains, branchers: Vec<Box<dyn Brancher>>, seed: u64) -> Self {
         let flat = &problem.flat;
         let count = flat.domains.var_count();
-        let mut hinted = vec![NO_VALUE; if problem.hints.is_empty() { 0 } else { count }];
-        for &(var, value) in &problem.hints {
+        let hints = problem.hints();
+        let mut hinted = vec![NO_VALUE; if hints.is_empty() { 0 } else { count }];
+        for &(var, value) in &hints {
             hinted[var.index()] = var.preimage(value).unwrap_or(NO_VALUE);
         }
         let mut pull = vec![0; count];
-        let objective = problem.objective.as_ref().map(|objective| objective.var);
-        for term in problem.objective_terms().terms.into_iter().chain(objective) {
+        let objective = problem.objective().map(|objective| objective.var);
+        for term in problem.structure.objective_terms.terms.iter().copied().chain(objective) {
             pull[term.index()] = term.coefficient().signum() as i8;
         }
         let mut order: Vec<u32> = (1..count as u32).collect();
@@ -54,7 +60,8 @@ impl<'a> Decider<'a> {
         });
         let cursors = domains.add_cells(2, 0);
         Self {
-            problem,
+            objective: objective.map_or(0, IntVar::index),
+            hints,
             atoms: AtomOrder::new(),
             scores: if branchers.is_empty() { VarScores::default() } else { VarScores::new(degrees(problem)) },
             rng: fastrand::Rng::with_seed(seed),
@@ -100,14 +107,12 @@ impl<'a> Decider<'a> {
 
     fn next_hint(&self, domains: &mut Domains) -> Option<Lit> {
         let from = domains.get(self.hint_cursor) as usize;
-        let lits = self.problem.hints[from..]
-            .iter()
-            .map(|&(var, _)| IntVar::plain(var.index(), 0).eq(self.hinted[var.index()]));
+        let lits =
+            self.hints[from..].iter().map(|&(var, _)| IntVar::plain(var.index(), 0).eq(self.hinted[var.index()]));
         let open =
             |&(_, lit): &(usize, Lit)| !domains.is_true(lit) && !domains.is_false(lit) && !self.is_postponed(lit);
         let found = lits.enumerate().find(open);
-        domains
-            .set_cell(self.hint_cursor, found.map_or(self.problem.hints.len(), |(skipped, _)| from + skipped) as i64);
+        domains.set_cell(self.hint_cursor, found.map_or(self.hints.len(), |(skipped, _)| from + skipped) as i64);
         found.map(|(_, lit)| lit)
     }
 
@@ -140,8 +145,7 @@ impl<'a> Decider<'a> {
         let values = self.best.as_ref().map_or(&self.hinted[..], Solution::raw_values);
         let value = values.get(var).copied().filter(|&value| value != NO_VALUE)?;
         // The objective must beat its value in the best solution.
-        let beaten = self.problem.objective.as_ref().is_some_and(|objective| objective.var.index() == var);
-        (!beaten).then_some(value)
+        (var != self.objective).then_some(value)
     }
 
     fn next_open(&mut self, domains: &mut Domains) -> Option<Lit> {
@@ -161,7 +165,14 @@ impl<'a> Decider<'a> {
             None if self.pull[index] == 0 && low < UNBOUNDED_BELOW => return Some(var.ge(high.min(0))),
             None => self.pull[index] < 0,
         };
-        Some(if rises { var.ge(high) } else { var.le(low) })
+        // Refuting one end after another would take a conflict for each value, so a wide domain that conflicts have
+        // begun to cut is halved.
+        let reach = if high - low > WIDE && domains.bound_atom_count(index) >= CUTS_BEFORE_HALVING {
+            (high - low) / 2
+        } else {
+            0
+        };
+        Some(if rises { var.ge(high - reach) } else { var.le(low + reach) })
     }
 }
 

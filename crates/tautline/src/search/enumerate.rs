@@ -1,9 +1,15 @@
-use super::portfolio::Shared;
+use std::sync::Arc;
+
+use super::portfolio::{Presolving, Shared};
 use super::searcher::{Budget, Role, Searcher, Verdict};
 use super::settings::Callback;
-use super::{Problem, Progress, Settings, Solution, Stats, Stop};
-use crate::Error;
+use super::{Problem, Progress, Settings, Solution, Stated, Stats, Stop};
+use crate::error::Error;
+use crate::presolve::Presolve;
 use crate::propagate::Halt;
+
+/// With no more assignments than this, presolve would take longer than it can save.
+const TINY_SPACE: u64 = 1 << 16;
 
 /// The solutions of a model, each found when it is asked for. [`Model::solutions`](crate::Model::solutions) makes it.
 ///
@@ -22,15 +28,33 @@ fn ignore(_: &Progress, _: Option<&Solution>) {}
 
 impl<'a> Solutions<'a> {
     /// Solutions that differ only in `hidden` variables count as one.
-    pub(crate) fn new(problem: &'a Problem, hidden: Vec<bool>, settings: Settings<'a>) -> Self {
+    pub(crate) fn new(stated: Stated<'a>, hidden: Vec<bool>, settings: Settings<'a>) -> Self {
         let shared = Shared::new(settings.limits, None, &ignore);
-        let mut clock = shared.clock();
-        let mut searcher = Searcher::new(problem, Role::main(problem, settings.seed), &mut clock).ok();
-        match &mut searcher {
-            Some(searcher) => searcher.decider.postpone(hidden),
-            None => shared.halt(Halt::Interrupted),
-        }
+        let searcher = Self::start(stated, hidden, &shared, settings.seed).map_err(|halt| shared.halt(halt)).ok();
         Self { searcher, shared, on_solution: settings.on_solution, found: 0, complete: false }
+    }
+
+    fn start(stated: Stated<'a>, hidden: Vec<bool>, shared: &Shared, seed: u64) -> Result<Searcher<'a>, Halt> {
+        let problem = Arc::new(Problem::new(stated, &mut shared.clock())?);
+        let search = |problem: &Arc<Problem<'a>>, hidden: Vec<bool>| {
+            let mut searcher = Searcher::new(problem, Role::main(problem, seed), &mut shared.clock())?;
+            searcher.decider.postpone(hidden);
+            Ok::<_, Halt>(searcher)
+        };
+        let domains = &stated.flat.domains;
+        let mut sizes = (1..domains.var_count()).map(|var| domains.size(domains.var(var)));
+        let is_tiny =
+            sizes.try_fold(1_u64, |all, size| all.checked_mul(size).filter(|&all| all <= TINY_SPACE)).is_some();
+        if !Presolving::is_wanted(&problem) || is_tiny && stated.strategy.presolve == Presolve::Auto {
+            return search(&problem, hidden);
+        }
+        match Presolving::presolve(&problem, Some(&hidden), shared) {
+            Some((presolved, _)) => {
+                let hidden = presolved.flat.hidden.clone();
+                search(&Arc::new(presolved), hidden)
+            }
+            None => search(&problem, hidden),
+        }
     }
 
     /// Whether it is proved that there are no more solutions.
@@ -45,9 +69,17 @@ impl<'a> Solutions<'a> {
 
     /// Counts of the work so far.
     pub fn stats(&self) -> Stats {
-        let seconds = self.shared.started.elapsed().as_secs_f64();
-        let Some(Searcher { stats, engine, .. }) = &self.searcher else { return Stats { seconds, ..Stats::default() } };
-        Stats { seconds, solutions: self.found, work: engine.clock.ticks, propagations: engine.propagations, ..*stats }
+        let before = self.shared.stats();
+        let Some(Searcher { stats, engine, .. }) = &self.searcher else { return before };
+        let (work, propagations) = (before.work + engine.clock.ticks, engine.propagations);
+        Stats {
+            seconds: before.seconds,
+            solutions: self.found,
+            work,
+            propagations,
+            presolve: before.presolve,
+            ..*stats
+        }
     }
 
     fn exhaust(&mut self) {
@@ -65,7 +97,7 @@ impl Iterator for Solutions<'_> {
             let searcher = self.searcher.as_mut()?;
             match searcher.run(budget) {
                 Ok(Verdict::Solution) => {
-                    let solution = searcher.solution();
+                    let solution = searcher.solution().map_err(|error| self.shared.fail(error)).ok()?;
                     self.found += 1;
                     if !searcher.skip_solution() {
                         self.exhaust();

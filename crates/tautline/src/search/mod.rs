@@ -1,23 +1,20 @@
-//! Branching, restarts, optimisation, local search, relaxations and the portfolio.
+//! Branching, restarts, optimisation, and the portfolio of subsolvers.
 
 mod activity;
 mod branch;
 pub(crate) mod branch_and_move;
 mod decide;
 mod enumerate;
-pub(crate) mod fewest_values;
-pub(crate) mod local;
 mod optimize;
 mod outcome;
 mod portfolio;
 mod problem;
-#[cfg(feature = "lp")]
-mod relaxation;
 mod restarts;
 mod searcher;
 mod settings;
 mod solution;
 mod strategy;
+mod subsolvers;
 mod unsat_core;
 
 pub use branch::{Branch, Brancher, Changes, Node, ValueChoice, VarChoice};
@@ -26,7 +23,7 @@ pub use enumerate::Solutions;
 pub use outcome::{Outcome, Progress, Stats, Status, Stop};
 pub(crate) use portfolio::solve;
 pub use portfolio::{Team, Turn, Worker};
-pub(crate) use problem::{Objective, Problem};
+pub(crate) use problem::{Problem, Stated};
 pub use restarts::Restarts;
 pub use settings::{Cancel, Limits, Settings};
 pub use solution::Solution;

@@ -2,6 +2,7 @@ use std::fmt;
 use std::ops::AddAssign;
 
 use super::{Core, Solution};
+use crate::presolve::Reductions;
 
 /// What a search found out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +66,8 @@ pub struct Stats {
     pub solutions: u64,
     /// Work in the ticks of [`Limits::with_work`](crate::Limits::with_work).
     pub work: u64,
+    /// What presolve did.
+    pub presolve: Reductions,
 }
 
 /// Counts in a search that ran before or after this one.
@@ -77,6 +80,7 @@ impl AddAssign for Stats {
         self.propagations += other.propagations;
         self.solutions += other.solutions;
         self.work += other.work;
+        self.presolve += other.presolve;
     }
 }
 

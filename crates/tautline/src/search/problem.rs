@@ -1,113 +1,150 @@
 //! All that a search needs of a model.
 
-use std::collections::HashMap;
-use std::mem;
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Strategy;
-use crate::IntVar;
+use super::{Solution, Strategy};
 use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
-use crate::constraints::linear::{AtMost, Sum, refute_cycle};
-use crate::domain::Cause;
-use crate::propagate::Engine;
+use crate::domain::{Assignment, IntVar, Lit};
+use crate::error::Error;
+use crate::presolve::{self, Objective, Postsolve, Presolved, Reductions, Request, Structure};
 
-#[derive(Clone)]
-pub(crate) struct Objective {
-    /// What is minimised: the user's objective, or its negation.
-    pub var: IntVar,
-    pub maximize: bool,
-}
-
-impl Objective {
-    /// Turns a value of [`var`](Self::var) into the user's sense, and back.
-    pub fn signed(&self, value: i64) -> i64 {
-        if self.maximize { value.saturating_neg() } else { value }
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Problem {
-    pub flat: Flat,
+/// A model as the user stated it.
+#[derive(Clone, Copy)]
+pub(crate) struct Stated<'a> {
+    pub flat: &'a Flat,
     pub objective: Option<Objective>,
-    pub hints: Vec<(IntVar, i64)>,
-    pub strategy: Strategy,
+    pub hints: &'a [(IntVar, i64)],
+    pub strategy: &'a Strategy,
 }
 
-impl Problem {
-    /// An engine with all constraints, not yet propagated, and whether it is still consistent. The named constraints are
-    /// switched on if `enforce_named`. The engine takes the clock, unless it is interrupted.
-    pub fn engine(
-        &self,
-        learning: bool,
-        enforce_named: bool,
+/// A model to search: the stated one, or what presolve made of it. Variables have the same numbers in both.
+pub(crate) struct Problem<'a> {
+    pub stated: Stated<'a>,
+    pub flat: Cow<'a, Flat>,
+    pub structure: Structure,
+    /// Switches on constraints that leave out symmetric solutions.
+    pub symmetry_switch: Option<Lit>,
+    postsolve: Option<Postsolve>,
+    /// Empty unless the strategy names a neighbourhood.
+    stand_ins: Vec<u32>,
+    owners: Arc<[u32]>,
+    /// The last solution that was extended to the variables that presolve made.
+    extended: Mutex<Option<Solution>>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(stated: Stated<'a>, clock: &mut Clock) -> Result<Self, Interrupted> {
+        Self::of(stated, Cow::Borrowed(stated.flat), clock)
+    }
+
+    fn of(stated: Stated<'a>, flat: Cow<'a, Flat>, clock: &mut Clock) -> Result<Self, Interrupted> {
+        let structure = Structure::of(&flat, stated.objective.map(|objective| objective.var), clock)?;
+        let owners = stated.flat.domains.owners().into();
+        Ok(Self {
+            stated,
+            flat,
+            structure,
+            symmetry_switch: None,
+            postsolve: None,
+            stand_ins: Vec::new(),
+            owners,
+            extended: Mutex::new(None),
+        })
+    }
+
+    /// `None` if presolve gains nothing in about `budget` ticks. With `enumerated`, which says what variables do not tell
+    /// solutions apart, it keeps every solution.
+    pub fn presolved(
+        stated: Stated<'a>,
+        enumerated: Option<&[bool]>,
+        budget: u64,
         clock: &mut Clock,
-    ) -> Result<(Engine, bool), Interrupted> {
-        let mut engine = Engine::new(self.flat.domains.copy(clock)?, learning, mem::take(clock));
-        engine.refute_cycle = refute_cycle;
-        match self.load(&mut engine, enforce_named) {
-            Ok(consistent) => Ok((engine, consistent)),
-            Err(interrupted) => {
-                *clock = mem::take(&mut engine.clock);
-                Err(interrupted)
-            }
-        }
-    }
-
-    fn load(&self, engine: &mut Engine, enforce_named: bool) -> Result<bool, Interrupted> {
-        let mut switches = self.flat.selectors.iter().filter(|_| enforce_named);
-        if self.flat.infeasible || !switches.all(|&(lit, _)| engine.domains.post(lit, Cause::Axiom).is_ok()) {
-            return Ok(false);
-        }
-        for clause in self.flat.clauses() {
-            engine.clock.spend(1)?;
-            if engine.add_clause(clause, false).is_err() {
-                return Ok(false);
-            }
-        }
-        for (propagator, guard) in self.flat.propagators() {
-            engine.clock.spend(1)?;
-            engine.add_propagator(propagator.clone_box(), guard);
-        }
-        Ok(true)
-    }
-
-    /// A sum that the minimised objective is at least, found by following the inequalities that define it.
-    pub fn objective_terms(&self) -> Sum {
-        let Some(Objective { var: objective, .. }) = self.objective else {
-            return Sum { terms: Vec::new(), constant: 0 };
+        reductions: &mut Reductions,
+    ) -> Result<Option<Self>, Interrupted> {
+        let request = Request {
+            flat: stated.flat,
+            objective: stated.objective.map(|objective| objective.var),
+            hidden: enumerated.unwrap_or(&stated.flat.hidden),
+            named: stated.strategy.named(&stated.flat.hidden),
+            has_branchers: !stated.strategy.branchers.is_empty(),
+            keeps_all_solutions: enumerated.is_some(),
+            budget,
         };
+        let Some(Presolved { flat, postsolve, symmetry_switch }) = presolve::presolve(request, clock, reductions)?
+        else {
+            return Ok(None);
+        };
+        let stand_ins =
+            if stated.strategy.neighborhood.is_empty() { Vec::new() } else { postsolve.stand_ins(flat.hidden.len()) };
+        Ok(Some(Self {
+            postsolve: Some(postsolve),
+            stand_ins,
+            symmetry_switch,
+            ..Self::of(stated, Cow::Owned(flat), clock)?
+        }))
+    }
+
+    pub fn objective(&self) -> Option<Objective> {
+        self.stated.objective
+    }
+
+    pub fn is_presolved(&self) -> bool {
+        self.postsolve.is_some()
+    }
+
+    pub fn strategy(&self) -> &'a Strategy {
+        self.stated.strategy
+    }
+
+    /// The variable of which presolve made this one a view, or else itself.
+    pub fn stand_in(&self, var: IntVar) -> IntVar {
+        self.stand_ins.get(var.index()).map_or(var, |&other| self.flat.domains.var(other as usize))
+    }
+
+    /// The latest hint of each variable that is still open, in the order given.
+    pub fn hints(&self) -> Vec<(IntVar, i64)> {
+        let mut is_hinted = vec![false; if self.stated.hints.is_empty() { 0 } else { self.owners.len() }];
+        let is_wanted = |(var, _): &(IntVar, i64)| {
+            let is_left = self.postsolve.is_none() || !self.flat.domains.is_fixed(*var);
+            !std::mem::replace(&mut is_hinted[var.index()], true) && is_left
+        };
+        let mut hints: Vec<_> = self.stated.hints.iter().rev().copied().filter(is_wanted).collect();
+        hints.reverse();
+        hints
+    }
+
+    /// The solution of the stated model behind a value for each variable of this one. Adds its work to `ticks`.
+    pub fn solution(&self, mut values: Vec<i64>, ticks: &mut u64) -> Result<Solution, Error> {
+        if let Some(postsolve) = &self.postsolve {
+            *ticks += postsolve.restore(&mut values) + self.stated.flat.size();
+            values.truncate(self.owners.len());
+            if let Some(vars) = self.stated.flat.violation(&Assignment::of_values(&values)) {
+                let cause =
+                    format!("presolve relied on the descriptions, and a solution breaks a constraint on {vars:?}");
+                return Err(Error::contract("a propagator", cause));
+            }
+        }
+        let objective =
+            self.objective().map(|objective| objective.signed(Assignment::of_values(&values).value(objective.var)));
+        Ok(Solution::new(values, self.owners.clone(), objective))
+    }
+
+    /// A solution of the stated model, with a value for each variable that presolve made too. Those only guide the search.
+    pub fn extend(&self, solution: Solution) -> Solution {
         let domains = &self.flat.domains;
-        let fallback = || Sum { terms: vec![IntVar { offset: 0, ..objective }], constant: objective.offset.into() };
-
-        // For each slot, the rows `slot ≥ Σ others - limit` in which it is the term with the widest range.
-        let mut definitions: HashMap<u32, Vec<&AtMost>> = HashMap::new();
-        for (propagator, guard) in self.flat.propagators() {
-            if let Some(row) = propagator.downcast::<AtMost>().filter(|_| domains.is_true(guard)) {
-                let reach = |term: IntVar| domains.ub(term) - domains.lb(term);
-                let widest = row.terms().map(reach).max().unwrap_or(0);
-                for term in row
-                    .terms()
-                    .filter(|&term| term.scale == 1 && (reach(term) == widest || term.index() == objective.index()))
-                {
-                    definitions.entry(term.slot ^ 1).or_default().push(row);
-                }
-            }
-        }
-
-        let mut expanded = vec![false; domains.var_count()];
-        let (mut open, mut views) = (vec![objective], Vec::new());
-        while let Some(view) = open.pop() {
-            let fresh = |row: &&&AtMost| row.terms().all(|term| !expanded[term.index()]);
-            let mut rows = definitions.get(&view.slot).into_iter().flatten().filter(fresh);
-            match (rows.next(), rows.next()) {
-                (Some(row), None) if !domains.is_boolean(view.index()) && !domains.is_fixed(view) => {
-                    expanded[view.index()] = true;
-                    views.extend([IntVar::constant(-row.limit()) * view.scale, IntVar::constant(view.offset)]);
-                    open.extend(row.terms().filter(|term| term.index() != view.index()).map(|term| term * view.scale));
-                }
-                _ => views.push(view),
-            }
-        }
-        Sum::of(&mut views, domains).ok().filter(|sum| sum.range(domains).is_ok()).unwrap_or_else(fallback)
+        let Some(postsolve) = self.postsolve.as_ref().filter(|_| domains.var_count() > self.owners.len()) else {
+            return solution;
+        };
+        let mut last = self.extended.lock().unwrap_or_else(PoisonError::into_inner);
+        last.take_if(|last| last.objective() != solution.objective());
+        let extended = last.get_or_insert_with(|| {
+            let mut values = solution.raw_values().to_vec();
+            values.extend((values.len()..domains.var_count()).map(|var| domains.lb(domains.var(var))));
+            postsolve.derive(&mut values, self.owners.len());
+            Solution::new(values, domains.owners().into(), solution.objective())
+        });
+        extended.clone()
     }
 }

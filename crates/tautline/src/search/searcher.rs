@@ -10,6 +10,7 @@ use super::decide::Decider;
 use super::{Exploration, Problem, Restarts, Solution, Stats};
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{Cause, Failure, Lit};
+use crate::error::Error;
 use crate::learn::Lesson;
 use crate::propagate::{Engine, Halt};
 
@@ -29,18 +30,26 @@ pub(super) struct Role {
     /// Whether it follows the strategy's branchers, exploration, singleton consistency and relaxation.
     pub follows_strategy: bool,
     pub enforces_named: bool,
+    /// Whether it leaves out symmetric solutions, which a search near a given one must not.
+    pub breaks_symmetry: bool,
     pub seed: u64,
 }
 
 impl Role {
     /// The search that the strategy describes.
     pub fn main(problem: &Problem, seed: u64) -> Self {
-        Self { learning: problem.strategy.learns(), follows_strategy: true, enforces_named: true, seed }
+        Self {
+            learning: problem.strategy().learns(),
+            follows_strategy: true,
+            enforces_named: true,
+            breaks_symmetry: true,
+            seed,
+        }
     }
 
     /// The engine's own search.
     pub fn free(seed: u64) -> Self {
-        Self { learning: true, follows_strategy: false, enforces_named: true, seed }
+        Self { learning: true, follows_strategy: false, enforces_named: true, breaks_symmetry: true, seed }
     }
 }
 
@@ -73,9 +82,9 @@ struct Frame {
 }
 
 pub(super) struct Searcher<'a> {
-    pub problem: &'a Problem,
+    pub problem: Arc<Problem<'a>>,
     pub engine: Engine,
-    pub decider: Decider<'a>,
+    pub decider: Decider,
     pub stats: Stats,
     pub exploration: Exploration,
     /// Whether `exploration` has cut a branch off.
@@ -83,7 +92,6 @@ pub(super) struct Searcher<'a> {
     /// The short clauses learned since somebody last took them, if anybody does.
     pub exports: Option<Vec<Vec<Lit>>>,
     role: Role,
-    owners: Arc<[u32]>,
     frames: Vec<Frame>,
     floor: usize,
     assumptions: Vec<Lit>,
@@ -102,12 +110,18 @@ pub(super) struct Searcher<'a> {
 
 impl<'a> Searcher<'a> {
     /// It takes the clock, unless it is interrupted.
-    pub fn new(problem: &'a Problem, role: Role, clock: &mut Clock) -> Result<Self, Interrupted> {
-        let strategy = &problem.strategy;
-        let (mut engine, consistent) = problem.engine(role.learning, role.enforces_named, clock)?;
+    pub fn new(problem: &Arc<Problem<'a>>, role: Role, clock: &mut Clock) -> Result<Self, Interrupted> {
+        let strategy = problem.strategy();
+        let (mut engine, consistent) = problem.flat.engine(role.learning, role.enforces_named, clock)?;
+        let symmetry = problem.symmetry_switch.map(|switch| if role.breaks_symmetry { switch } else { !switch });
+        let consistent = consistent && symmetry.is_none_or(|lit| engine.domains.post(lit, Cause::Axiom).is_ok());
         #[cfg(feature = "lp")]
         if consistent && role.follows_strategy && strategy.linear_relaxation {
-            super::relaxation::install(problem, &mut engine);
+            crate::relax::linear::install(
+                &problem.flat,
+                problem.objective().map(|objective| objective.var),
+                &mut engine,
+            );
         }
         let branchers = if role.follows_strategy { strategy.branchers.clone() } else { Vec::new() };
         let decider = Decider::new(problem, &mut engine.domains, branchers, role.seed);
@@ -118,7 +132,7 @@ impl<'a> Searcher<'a> {
             chosen => chosen,
         };
         Ok(Self {
-            problem,
+            problem: Arc::clone(problem),
             engine,
             decider,
             stats: Stats::default(),
@@ -130,7 +144,6 @@ impl<'a> Searcher<'a> {
             has_cut: false,
             exports: None,
             role,
-            owners: problem.flat.domains.owners().into(),
             frames: Vec::new(),
             floor: 0,
             assumptions: Vec::new(),
@@ -189,7 +202,7 @@ impl<'a> Searcher<'a> {
     fn propagate(&mut self) -> Result<(), Halt> {
         self.engine.domains.post(self.cutoff, Cause::Axiom)?;
         self.engine.propagate()?;
-        let strategy = &self.problem.strategy;
+        let strategy = self.problem.strategy();
         if !std::mem::replace(&mut self.root_probed, true)
             && let Some((vars, strength)) = &strategy.singleton_at_root
         {
@@ -218,7 +231,7 @@ impl<'a> Searcher<'a> {
     /// A propagator need not notice that its constraint is broken, so a full assignment is checked against the model.
     fn violation(&mut self) -> Option<Failure> {
         let domains = &mut self.engine.domains;
-        self.engine.clock.ticks += self.owners.len() as u64;
+        self.engine.clock.ticks += self.problem.flat.size();
         let vars = self.problem.flat.violation(&domains.assignment())?;
         let values: Vec<Lit> =
             vars.iter().map(|var| Lit::equal(var.index(), domains.lb(domains.var(var.index())))).collect();
@@ -226,19 +239,18 @@ impl<'a> Searcher<'a> {
     }
 
     /// The solution that [`run`](Self::run) has just found.
-    pub fn solution(&self) -> Solution {
-        let domains = &self.engine.domains;
-        let values = (0..self.owners.len()).map(|var| domains.slot_bound(2 * var as u32)).collect();
-        let objective = self.problem.objective.as_ref().map(|objective| objective.signed(domains.lb(objective.var)));
-        Solution::new(values, self.owners.clone(), objective)
+    pub fn solution(&mut self) -> Result<Solution, Error> {
+        let Engine { domains, clock, .. } = &mut self.engine;
+        let values = (0..self.problem.flat.domains.var_count()).map(|var| domains.slot_bound(2 * var as u32)).collect();
+        self.problem.solution(values, &mut clock.ticks)
     }
 
     /// From now on only better solutions are wanted, and sought near this one.
     pub fn improve_on(&mut self, best: Solution) {
-        if let Some(objective) = &self.problem.objective {
+        if let Some(objective) = self.problem.objective() {
             self.cutoff = objective.var.lt(best.assignment().value(objective.var));
         }
-        self.decider.best = Some(best);
+        self.decider.best = Some(self.problem.extend(best));
     }
 
     /// Moves past the solution just found, and says whether any branch is left.
@@ -349,7 +361,7 @@ impl<'a> Searcher<'a> {
             self.exports.as_mut().filter(|_| clause.len() <= SHARED_LENGTH && lesson.glue <= SHARED_GLUE)
         {
             let lits: Vec<Lit> = clause.iter().map(|&atom| domains.meaning(atom)).collect();
-            if lits.iter().all(|lit| lit.var() < self.owners.len()) {
+            if lits.iter().all(|lit| lit.var() < self.problem.flat.domains.var_count()) {
                 exports.push(lits);
             }
         }
@@ -397,7 +409,7 @@ impl<'a> Searcher<'a> {
         self.backtrack(self.floor.max(self.assumptions.len()));
         self.stats.restarts += 1;
         self.next_restart = self.stats.conflicts.saturating_add(self.restarts.interval(self.stats.restarts));
-        if self.problem.strategy.alternate {
+        if self.problem.strategy().alternate {
             self.decider.use_branchers = !self.decider.use_branchers;
         }
     }

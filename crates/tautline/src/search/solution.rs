@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Assignment, BoolVar, IntVar, Lit};
+use crate::domain::{Assignment, BoolVar, IntVar, Lit};
 
 /// A value for every variable of a model. Cloning it is cheap.
 ///

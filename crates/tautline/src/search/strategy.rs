@@ -1,7 +1,10 @@
 use std::sync::Arc;
 
+use super::subsolvers::Repair;
 use super::{Brancher, Restarts, Team, Worker};
-use crate::{IntVar, Singleton};
+use crate::domain::IntVar;
+use crate::presolve::{Objective, Presolve};
+use crate::propagate::Singleton;
 
 /// How an objective is driven to its optimum. Each way reports its bound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,7 +73,11 @@ pub struct Strategy {
     #[cfg(feature = "lp")]
     pub(crate) linear_relaxation: bool,
     pub(crate) local_search: bool,
+    pub(crate) relaxations: bool,
+    pub(crate) presolve: Presolve,
     pub(crate) workers: Vec<WorkerPlan>,
+    /// The workers of earlier objectives, each with its objective. They return if that does.
+    pub(crate) shelved: Vec<(Objective, Vec<WorkerPlan>)>,
 }
 
 impl Default for Strategy {
@@ -88,7 +95,10 @@ impl Default for Strategy {
             #[cfg(feature = "lp")]
             linear_relaxation: false,
             local_search: true,
+            relaxations: true,
+            presolve: Presolve::Auto,
             workers: Vec::new(),
+            shelved: Vec::new(),
         }
     }
 }
@@ -167,10 +177,39 @@ impl Strategy {
         self
     }
 
-    /// Switches the local search that a model with pairwise costs gets, which is on by default.
+    /// Sets whether the model is simplified, and its structure sought, before the main search. [`Stats`](crate::Stats)
+    /// says what that did.
+    ///
+    /// Presolve never changes the best objective, the solutions that are enumerated, or a core. It leaves alone the
+    /// variables that the strategy names, and all of the user's if a brancher does not tell its
+    /// [scope](Brancher::scope). Workers and their proposals see the model as it was stated.
+    pub fn presolve(&mut self, presolve: Presolve) -> &mut Self {
+        self.presolve = presolve;
+        self
+    }
+
+    /// Switches the subsolver that an objective on an [acyclic](crate::acyclic) graph gets, which is on by default.
+    pub fn relaxations(&mut self, enabled: bool) -> &mut Self {
+        self.relaxations = enabled;
+        self
+    }
+
+    /// Switches the local search that a model gets by its structure, which is on by default: for costs on pairs, and for
+    /// the fewest or lowest values at given distances.
     pub fn local_search(&mut self, enabled: bool) -> &mut Self {
         self.local_search = enabled;
         self
+    }
+
+    /// Looks for a first solution by repair too, with a `share` of the time from 0 to 1.
+    ///
+    /// The repair search gives every variable a value, then moves variables out of broken constraints, and makes those
+    /// that stay broken weigh more (Morris 1993). It reads the distances that constraints describe, as do
+    /// [`separated`](crate::separated), [`all_different`](crate::all_different) and
+    /// [`distance`](crate::distance), and moves two variables at an exact distance as one.
+    /// What it finds is checked against all other constraints.
+    pub fn repair(&mut self, share: f64) -> &mut Self {
+        self.worker(share, Repair::for_any_solution)
     }
 
     /// Adds a [`Worker`] to each thread, with a `share` of its time from 0 to 1. `make` runs at the worker's first turn.
@@ -178,7 +217,7 @@ impl Strategy {
     /// Workers start first, in this order. The complete search gets the share that they leave, and all the time once they
     /// have finished; if they take half or more, only the first thread runs it beside them, and one with
     /// share 1 keeps it from running at all. A worker serves the objective
-    /// that the model has, so setting another one removes the workers.
+    /// that the model has, so it rests while the model has another.
     pub fn worker<W: Worker + 'static>(
         &mut self,
         share: f64,
@@ -195,6 +234,19 @@ impl Strategy {
     /// Whether the search does just what the model's branchers say.
     pub(super) fn is_fixed(&self) -> bool {
         !self.learns() || (!self.branchers.is_empty() && !self.alternate)
+    }
+
+    /// For each variable, whether a brancher or a setting may need it.
+    pub(super) fn named(&self, hidden: &[bool]) -> Vec<bool> {
+        let names_all = self.branchers.iter().any(|brancher| brancher.scope().is_empty());
+        let mut named: Vec<bool> = hidden.iter().map(|&hidden| names_all && !hidden).collect();
+        let probed = self.singleton_at_root.iter().chain(&self.singleton_at_nodes).flat_map(|(vars, _)| vars).copied();
+        self.branchers
+            .iter()
+            .flat_map(|brancher| brancher.scope())
+            .chain(probed)
+            .for_each(|var| named[var.index()] = true);
+        named
     }
 
     /// Every variable that the strategy names.

@@ -1,12 +1,15 @@
 //! Solving under assumptions, and finding those to blame.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::portfolio::{Member, Shared};
 use super::searcher::{Role, Verdict};
-use super::{Limits, Outcome, Problem, Settings, Stats, Status, solve};
+use super::{Limits, Outcome, Problem, Settings, Stated, Stats, Status, solve};
+use crate::domain::Lit;
+use crate::error::Error;
 use crate::propagate::Halt;
-use crate::{Error, Lit};
 
 /// Assumptions and named constraints that cannot hold together with the rest of the model.
 ///
@@ -36,19 +39,20 @@ impl Core {
 }
 
 /// Solves with the assumptions as constraints, so that the whole portfolio can work; if that fails, looks for the reason.
-pub(crate) fn solve_assuming(mut problem: Problem, assumptions: &[Lit], settings: Settings) -> Result<Outcome, Error> {
+pub(crate) fn solve_assuming(stated: Stated, assumptions: &[Lit], settings: Settings) -> Result<Outcome, Error> {
+    let settings = settings.started();
     let (limits, seed) = (settings.limits.clone(), settings.seed);
-    let unconstrained = problem.flat.clone();
-    assumptions.iter().for_each(|&lit| problem.flat.add_clause([lit]));
-    let mut outcome = solve(&problem, settings)?;
+    let mut flat = Cow::Borrowed(stated.flat);
+    assumptions.iter().for_each(|&lit| flat.to_mut().add_clause([lit]));
+    let mut outcome = solve(Stated { flat: &flat, ..stated }, settings)?;
     if outcome.status != Status::Infeasible {
         return Ok(outcome);
     }
-    (problem.flat, problem.objective) = (unconstrained, None);
-    let selectors = &problem.flat.selectors;
+    let selectors = &stated.flat.selectors;
     let mut suspects: Vec<Lit> =
         selectors.iter().map(|selector| selector.0).chain(assumptions.iter().copied()).collect();
-    let (minimal, spent) = shrink(&problem, &mut suspects, limits.after(&outcome.stats), seed)?;
+    let (minimal, spent) =
+        shrink(Stated { objective: None, ..stated }, &mut suspects, limits.after(&outcome.stats), seed)?;
     suspects.sort_unstable();
     let is_guilty = |lit: &Lit| suspects.binary_search(lit).is_ok();
     let mut listed = HashSet::new();
@@ -60,9 +64,11 @@ pub(crate) fn solve_assuming(mut problem: Problem, assumptions: &[Lit], settings
 }
 
 /// Drops from a set that conflicts each member that is not needed, and says whether it got to the end.
-fn shrink(problem: &Problem, core: &mut Vec<Lit>, limits: Limits, seed: u64) -> Result<(bool, Stats), Error> {
+fn shrink(stated: Stated, core: &mut Vec<Lit>, limits: Limits, seed: u64) -> Result<(bool, Stats), Error> {
     let shared = Shared::new(Limits { solutions: None, ..limits }, None, &|_, _| {});
-    let member = Member::new(problem, &shared, Role { enforces_named: false, ..Role::free(seed) });
+    let (role, mut clock) = (Role { enforces_named: false, ..Role::free(seed) }, shared.clock());
+    let problem = Problem::new(stated, &mut clock).map_err(Halt::from);
+    let member = problem.and_then(|problem| Member::with_clock(&Arc::new(problem), &shared, role, clock));
     let minimal = member.and_then(|mut member| try_without_each(&mut member, core)).unwrap_or_else(|halt| {
         shared.halt(halt);
         false

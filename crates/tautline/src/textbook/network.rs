@@ -1,7 +1,6 @@
 use std::collections::BTreeMap;
 
-use crate::Error;
-use crate::error::Fault;
+use crate::error::{Error, Fault};
 
 /// A relation is a full matrix, and path consistency makes one for every two variables.
 const MAX_DOMAIN_SIZE: usize = 4096;

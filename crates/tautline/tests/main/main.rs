@@ -2,7 +2,9 @@
 
 mod edge_constraints;
 mod edge_engine;
+mod layers;
 mod limits;
 mod mixed;
+mod presolve;
 mod search;
 mod traps;

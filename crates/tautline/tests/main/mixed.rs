@@ -1,4 +1,5 @@
-//! Random models that mix the whole catalogue, against brute force under every way of searching.
+//! Random models that mix the whole catalogue, against brute force under every way of searching, with presolve
+//! and without.
 //!
 //! `TAUTLINE_MIXED_SEEDS=1000..9000` tries other models than the usual ones.
 
@@ -17,7 +18,7 @@ use self::modes::Mode;
 
 /// Constraints are added after each new variable until at most this many solutions are left.
 const MAX_SOLUTIONS: usize = 40;
-const MODES_PER_MODEL: u64 = 4;
+const MODES_PER_MODEL: u64 = 5;
 
 /// A model with its solutions, found from the meaning of each constraint alone.
 struct Sample {
@@ -74,7 +75,13 @@ fn seeds(usual: Range<u64>) -> Range<u64> {
 }
 
 fn modes(seed: u64) -> impl Iterator<Item = Mode> {
-    (0..MODES_PER_MODEL).map(move |nth| Mode::random(&mut Rng::with_seed(seed * MODES_PER_MODEL + nth)))
+    (0..MODES_PER_MODEL).map(move |nth| {
+        let random = &mut Rng::with_seed(seed * MODES_PER_MODEL + nth);
+        let mut mode = if nth == 0 { Mode::plain(random) } else { Mode::random(random) };
+        mode.presolve =
+            [Presolve::Always, Presolve::Off, Presolve::Always, Presolve::Auto, Presolve::Off][nth as usize];
+        mode
+    })
 }
 
 #[test]
@@ -114,7 +121,17 @@ fn optimisation_finds_the_optimum_and_true_bounds() {
         }
         for mode in modes(seed) {
             let context = sample.context(seed, (&mode, maximize, &objective.text));
-            let outcome = mode.apply(&sample.draw).solve(mode.settings()).expect(&context);
+            let mut reported = Vec::new();
+            let settings = mode.settings().on_solution(|solution| reported.push(solution.clone()));
+            let outcome = mode.apply(&sample.draw).solve(settings).expect(&context);
+            for solution in &reported {
+                let values = solution.values(&sample.draw.vars);
+                assert!(sample.solutions.contains(&values), "{values:?} was reported: {context}");
+                assert_eq!(solution.objective(), objective.value(&values), "{context}");
+            }
+            let objectives: Vec<i64> = reported.iter().map(|solution| sign * solution.objective().unwrap()).collect();
+            assert!(objectives.is_sorted_by(|earlier, later| earlier > later), "{objectives:?}: {context}");
+            assert_eq!(reported.last().and_then(Solution::objective), outcome.objective(), "{context}");
             if let Some(values) = outcome.solution().map(|solution| solution.values(&sample.draw.vars)) {
                 assert!(sample.solutions.contains(&values), "{values:?} is no solution: {context}");
                 assert_eq!(outcome.objective(), objective.value(&values), "{context}");

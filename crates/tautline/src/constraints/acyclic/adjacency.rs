@@ -1,6 +1,7 @@
 //! The arcs at each node, and searches along those that are present.
 
-use crate::{BoolVar, Domains, Explanation};
+use crate::domain::{BoolVar, Domains};
+use crate::propagate::Explanation;
 
 /// The item of an arc that has no variable of its own.
 const ALWAYS: u32 = u32::MAX;

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use super::Digraph;
 use super::adjacency::{Adjacency, Reach, Step};
-use crate::{Assignment, BoolVar, Change, Conflict, Context, Explanation, IntVar, Propagator, Setup, because};
+use crate::domain::{Assignment, BoolVar, IntVar};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Propagator, Setup, Statement, because};
 
 struct Graph {
+    stated: Digraph,
     nodes: usize,
     /// The variables of the nodes, then of the optional arcs.
     items: Vec<BoolVar>,
@@ -61,6 +63,7 @@ impl Acyclic {
         let optional = graph.optional_arcs.iter().zip(nodes..).map(|(&(from, to, _), item)| (from, to, Some(item)));
         let arcs = optional.chain(graph.arcs.iter().map(|&(from, to)| (from, to, None)));
         let graph = Graph {
+            stated: graph.clone(),
             nodes,
             items: graph.items().collect(),
             ends: graph.optional_arcs.iter().map(|&(from, to, _)| [from, to]).collect(),
@@ -72,7 +75,7 @@ impl Acyclic {
 
     /// A present arc has its ends, and an absent node has no arcs.
     fn tie_arcs_to_ends(&self, ctx: &mut Context, item: usize) -> Result<(), Conflict> {
-        let Graph { nodes, items, ends, forward, backward } = &*self.graph;
+        let Graph { nodes, items, ends, forward, backward, .. } = &*self.graph;
         if item >= *nodes && ctx.is_true(items[item]) {
             ends[item - nodes].into_iter().try_for_each(|end| ctx.post(items[end], items[item]))?;
         } else if item < *nodes && ctx.is_false(items[item]) {
@@ -125,7 +128,7 @@ impl Acyclic {
     /// Filters what would close a cycle through an item that has become present.
     fn examine_arrival(&mut self, ctx: &mut Context, item: usize) -> Result<(), Conflict> {
         let Self { graph, ahead, behind, .. } = self;
-        let Graph { nodes, items, ends, forward, backward } = &**graph;
+        let Graph { nodes, items, ends, forward, backward, .. } = &**graph;
         let [tail, head] = item.checked_sub(*nodes).map_or([item; 2], |arc| ends[arc]);
         if ahead.explore(forward, items, ctx, head) {
             return ctx.post(!items[item], because(|why| ahead.explain_cycle(items, why)));
@@ -160,6 +163,10 @@ impl Propagator for Acyclic {
         let has_ends = |ends: [usize; 2]| ends.into_iter().all(|end| values.is_true(self.graph.items[end]));
         self.graph.optional_arcs().all(|(present, ends)| !values.is_true(present) || has_ends(ends))
             && self.graph.node_on_cycle(|item| values.is_true(item)).is_none()
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Acyclic(&self.graph.stated));
     }
 
     fn setup(&mut self, setup: &mut Setup) {

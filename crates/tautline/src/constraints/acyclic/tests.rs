@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::oracle::{Consistency, Oracle};
-use crate::{Assignment, Error, Limits, Model, Settings, Status, any_of, weighted_sum};
+use crate::{Assignment, BoolVar, Error, Limits, Model, Presolve, Settings, Status, any_of, weighted_sum};
 
 /// The meaning, by taking away arcs that no arc leads to.
 fn is_acyclic(graph: &Digraph, values: &Assignment) -> bool {
@@ -62,6 +62,7 @@ fn the_worker_and_the_general_search_agree() {
         let mut plain = model.clone();
         plain.add(acyclic(&graph));
         plain.maximize(weighted_sum(&weights, &items));
+        plain.strategy_mut().relaxations(false).presolve(Presolve::Off);
         let expected = plain.solve(Limits::none()).unwrap();
         let total = model.maximize_acyclic(&graph, &weights[..nodes], &weights[nodes..]);
         let outcome = model.solve(Settings::new().threads(1 + seed as usize % 2)).unwrap();

@@ -5,7 +5,10 @@ use std::cmp::Reverse;
 
 use super::value::are_distinct;
 use crate::constraints::support::{Effort, Journal};
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Priority, Propagator, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution,
+};
 
 #[derive(Clone)]
 pub(super) struct HallIntervals {
@@ -150,6 +153,14 @@ impl Propagator for HallIntervals {
 
     fn holds(&self, values: &Assignment) -> bool {
         are_distinct(&self.vars, values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Spaced { vars: &self.vars, distance: 1 });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

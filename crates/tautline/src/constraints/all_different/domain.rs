@@ -6,7 +6,10 @@
 
 use super::value::are_distinct;
 use crate::constraints::support::{Effort, Journal, ones, push_within};
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Priority, Propagator, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution,
+};
 
 const NOBODY: u32 = u32::MAX;
 /// Values are numbered by their distance from the least while that takes at most so many bits more than one a variable.
@@ -307,6 +310,14 @@ impl Propagator for HallSets {
 
     fn holds(&self, values: &Assignment) -> bool {
         are_distinct(&self.vars, values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Spaced { vars: &self.vars, distance: 1 });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -8,14 +8,13 @@ mod value;
 
 use std::collections::HashSet;
 
-pub(crate) use value::AllDifferent;
-
 use self::bounds::HallIntervals;
 use self::domain::HallSets;
-use self::value::TakenValues;
+use self::value::{AllDifferent, TakenValues};
 use super::formula::exprs;
 use super::support::Effort;
-use crate::{Constraint, Domains, Expr, IntVar, all_of, any_of, member};
+use crate::constraints::{Constraint, Expr, all_of, any_of, member};
+use crate::domain::{Domains, IntVar};
 
 /// By default a longer list gets neither a matching nor the clauses of a permutation, which take quadratic space.
 const MAX_QUADRATIC: usize = 256;

@@ -1,12 +1,13 @@
 use smallvec::SmallVec;
 
-use crate::{
-    Assignment, Change, Conflict, Context, Explanation, IntVar, Lazy, Priority, Propagator, Reversible, Setup,
+use crate::domain::{Assignment, IntVar, Reversible};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Setup, Statement, Substitution,
 };
 
 /// Removes the value of each fixed variable from the others. Every `all_different` has one of these.
 ///
-/// With `EXCEPT` some values may repeat. That is a type of its own, so a downcast cannot mistake it for the strict one.
+/// With `EXCEPT` some values may repeat.
 #[derive(Clone)]
 pub(crate) struct TakenValues<const EXCEPT: bool> {
     pub vars: Vec<IntVar>,
@@ -61,6 +62,16 @@ impl<const EXCEPT: bool> Propagator for TakenValues<EXCEPT> {
 
     fn holds(&self, values: &Assignment) -> bool {
         has_no_repeat(self.vars.iter().map(|&var| values.value(var)).filter(|&value| self.must_be_unique(value)))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        if !EXCEPT {
+            description.means(Statement::Spaced { vars: &self.vars, distance: 1 });
+        }
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -13,8 +13,9 @@ pub use quotient::{div, modulo};
 
 use super::extremum::Maximum;
 use super::formula::Builder;
+use crate::constraints::Expr;
+use crate::domain::{Domains, IntVar};
 use crate::error::Fault;
-use crate::{Domains, Expr, IntVar};
 
 /// The absolute value. Bounds consistent.
 pub fn abs(value: impl Into<Expr>) -> Expr {

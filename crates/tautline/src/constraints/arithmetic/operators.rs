@@ -3,7 +3,8 @@
 use std::ops::{Div, Mul, Rem};
 
 use super::{div, modulo, times};
-use crate::{BoolVar, Expr, IntVar};
+use crate::constraints::Expr;
+use crate::domain::{BoolVar, IntVar};
 
 macro_rules! products {
     ($($left:ty: $($right:ty),*;)*) => {$($(

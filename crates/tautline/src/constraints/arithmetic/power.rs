@@ -1,7 +1,9 @@
 use super::{greatest_size, size_of};
 use crate::constraints::formula::Builder;
+use crate::constraints::{Constraint, Expr};
+use crate::domain::{Assignment, IntVar};
 use crate::error::Fault;
-use crate::{Assignment, Change, Conflict, Constraint, Context, Expr, IntVar, Priority, Propagator, Setup};
+use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
 
 /// A higher power of any number but −1, 0 and 1 is out of range.
 const MAX_EXPONENT: i64 = 60;
@@ -74,6 +76,14 @@ impl Propagator for Power {
 
     fn holds(&self, values: &Assignment) -> bool {
         values.value(self.base).checked_pow(self.exponent) == Some(values.value(self.result))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.implies(Statement::Defines(self.result));
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.base, &mut self.result])
     }
 
     fn setup(&mut self, setup: &mut Setup) {

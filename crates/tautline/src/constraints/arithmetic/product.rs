@@ -1,8 +1,12 @@
 use super::power::raise;
 use super::{greatest_size, unsigned};
+use crate::constraints::Expr;
 use crate::constraints::formula::Builder;
+use crate::domain::{Assignment, Domains, IntVar, Lit, Relation};
 use crate::error::Fault;
-use crate::{Assignment, Change, Conflict, Context, Domains, Expr, IntVar, Lit, Priority, Propagator, Scope, Setup};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Priority, Propagator, Scope, Setup, Statement, Substitution,
+};
 
 /// The product of two values, also written `x * y`. Bounds consistent over the reals once the signs of both are known.
 ///
@@ -88,6 +92,19 @@ impl Propagator for Product {
 
     fn holds(&self, values: &Assignment) -> bool {
         values.value(self.x).checked_mul(values.value(self.y)) == Some(values.value(self.z))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let Self { x, y, z } = *self;
+        description.implies(Statement::Defines(z));
+        let scaled = [(x, y), (y, x)].into_iter().find_map(|(a, b)| Some(b * description.root_value(a)?));
+        if let Some(view) = scaled.filter(|&view| description.check_view(view).is_ok()) {
+            description.means(Statement::Linear { terms: &[view, -z], constant: 0, relation: Relation::Equal });
+        }
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.x, &mut self.y, &mut self.z])
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -1,9 +1,11 @@
 use super::product::Product;
 use super::{greatest_size, size_of};
+use crate::constraints::Expr;
 use crate::constraints::element::look_up;
 use crate::constraints::formula::Builder;
+use crate::domain::{Assignment, IntVar, Relation};
 use crate::error::Fault;
-use crate::{Assignment, Change, Conflict, Context, Expr, IntVar, Priority, Propagator, Setup};
+use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
 
 /// The remainder of a dividend with at most this many values, by a number, is looked up in a table.
 const MAX_TABULATED: u64 = 256;
@@ -82,6 +84,22 @@ impl Propagator for Quotient {
 
     fn holds(&self, values: &Assignment) -> bool {
         values.value(self.x).checked_div(values.value(self.y)) == Some(values.value(self.q))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let Self { x, y, q } = *self;
+        description.implies(Statement::Defines(q));
+        let Some(divisor) = description.root_value(y).filter(|&divisor| description.check_view(q * divisor).is_ok())
+        else {
+            return;
+        };
+        for (terms, constant) in [([q * divisor, -x], 0), ([x, q * -divisor], 1 - i128::from(divisor))] {
+            description.means(Statement::Linear { terms: &terms, constant, relation: Relation::AtMost });
+        }
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.x, &mut self.y, &mut self.q])
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use crate::{
-    Assignment, BoolVar, Change, Conflict, Constraint, Context, Explanation, Expr, IntVar, Lazy, Propagator, Setup,
-};
+use crate::constraints::{Constraint, Expr};
+use crate::domain::{Assignment, BoolVar, IntVar, Relation};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement};
 
 /// Exactly `count` of the `items` are true. [`Choose::reaching`] completes the constraint.
 ///
@@ -112,6 +112,18 @@ impl Propagator for Reaching {
         let chosen = self.items.iter().filter(|item| values.is_true(item.var));
         chosen.clone().count() == self.count
             && chosen.map(|item| i128::from(item.weight)).sum::<i128>() >= values.value(self.target).into()
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let chosen: Vec<IntVar> = self.items.iter().map(|item| item.var.as_int()).collect();
+        description.implies(Statement::Linear {
+            terms: &chosen,
+            constant: -(self.count as i128),
+            relation: Relation::Equal,
+        });
+        let lost = self.items.iter().map(|item| -(item.var * item.weight));
+        let terms: Vec<IntVar> = lost.chain([self.target]).collect();
+        description.implies(Statement::Linear { terms: &terms, constant: 0, relation: Relation::AtMost });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -2,7 +2,10 @@
 
 use super::is_one_cycle;
 use crate::constraints::support::Journal;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lit, Propagator, Setup};
+use crate::domain::{Assignment, IntVar, Lit};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Propagator, Setup, Statement, Substitution,
+};
 
 const NONE: usize = usize::MAX;
 
@@ -83,6 +86,14 @@ impl Propagator for Chains {
 
     fn holds(&self, values: &Assignment) -> bool {
         is_one_cycle(&self.successors, values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.implies(Statement::Spaced { vars: &self.successors, distance: 1 });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.successors)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

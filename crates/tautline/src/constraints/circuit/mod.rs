@@ -8,7 +8,8 @@ mod tests;
 use self::chains::Chains;
 use self::reach::Reach;
 use super::formula::exprs;
-use crate::{Assignment, Constraint, Expr, IntVar, all_different, all_of};
+use crate::constraints::{Constraint, Expr, all_different, all_of};
+use crate::domain::{Assignment, IntVar};
 
 /// Going from each node `i` to node `successors[i]`, counted from 0, is one cycle through all nodes. A single node is its
 /// own successor.

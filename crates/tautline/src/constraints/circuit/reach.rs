@@ -6,7 +6,10 @@
 
 use super::is_one_cycle;
 use crate::constraints::support::{Effort, Journal, ones};
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lit, Priority, Propagator, Setup};
+use crate::domain::{Assignment, IntVar, Lit};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution,
+};
 
 /// A run takes time quadratic in the nodes, and an explanation can too.
 const MAX_NODES: usize = 2048;
@@ -137,6 +140,14 @@ impl Propagator for Reach {
 
     fn holds(&self, values: &Assignment) -> bool {
         is_one_cycle(&self.successors, values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.implies(Statement::Spaced { vars: &self.successors, distance: 1 });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.successors)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

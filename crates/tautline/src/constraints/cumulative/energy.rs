@@ -5,8 +5,9 @@
 
 use super::task::{Resource, Window, resort};
 use crate::constraints::support::{Effort, Journal};
-use crate::{
-    Assignment, Change, Conflict, Context, Domains, Explanation, IntVar, MAX_VALUE, Priority, Propagator, Setup,
+use crate::domain::{Assignment, Domains, IntVar, MAX_VALUE};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Substitution,
 };
 
 /// A run takes quadratic time, which beyond this many tasks never pays.
@@ -138,6 +139,14 @@ impl Propagator for Energy {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.resource.suffices(values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        self.resource.describe(description);
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.resource.views_mut())
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -12,8 +12,8 @@ pub(super) use time_table::TimeTable;
 
 use super::disjunctive::one_at_a_time;
 use super::formula::{Builder, exprs};
+use crate::constraints::{Constraint, Expr, all_of};
 use crate::error::Fault;
-use crate::{Constraint, Expr, all_of};
 
 /// At no time do the running tasks demand more than `capacity`. A task runs from its start up to, but not including, its
 /// start plus its duration. The three lists are equally long; no duration, demand or capacity is negative.

@@ -1,4 +1,5 @@
-use crate::{Assignment, Domains, Explanation, IntVar};
+use crate::domain::{Assignment, Domains, IntVar};
+use crate::propagate::{Description, Explanation, Statement};
 
 #[derive(Clone, Copy)]
 pub struct Task {
@@ -76,6 +77,16 @@ pub struct Resource {
 impl Resource {
     pub(super) fn scope(&self) -> Vec<IntVar> {
         self.tasks.iter().flat_map(|task| [task.start, task.duration, task.demand]).chain([self.capacity]).collect()
+    }
+
+    pub(super) fn views_mut(&mut self) -> impl Iterator<Item = &mut IntVar> {
+        let of_tasks = self.tasks.iter_mut().flat_map(|task| [&mut task.start, &mut task.duration, &mut task.demand]);
+        of_tasks.chain([&mut self.capacity])
+    }
+
+    pub(super) fn describe(&self, description: &mut Description) {
+        let tasks: Vec<_> = self.tasks.iter().map(|task| [task.start, task.duration, task.demand]).collect();
+        description.means(Statement::Resource { tasks: &tasks, capacity: self.capacity });
     }
 
     pub(super) fn suffices(&self, values: &Assignment) -> bool {

@@ -2,7 +2,8 @@
 
 use super::task::{Resource, Window, resort};
 use crate::constraints::support::Journal;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lit, Propagator, Setup};
+use crate::domain::{Assignment, IntVar, Lit};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Propagator, Setup, Substitution};
 
 /// A task passes a busy stretch in hops of its own length, each explained by one point in time, unless that takes more
 /// hops than this.
@@ -222,6 +223,14 @@ impl Propagator for TimeTable {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.resource.suffices(values)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        self.resource.describe(description);
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.resource.views_mut())
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -5,8 +5,8 @@ mod orders;
 use self::orders::Orders;
 use super::cumulative::{Energy, Resource, Task, TimeTable};
 use super::formula::{Builder, exprs};
+use crate::constraints::{Constraint, Expr, all_of, any_of};
 use crate::error::Fault;
-use crate::{Constraint, Expr, all_of, any_of};
 
 /// More tasks than this get no Boolean for each pair.
 const MAX_ORDERED: usize = 256;

@@ -1,7 +1,10 @@
 //! What one task's bounds mean for the others on its machine.
 
 use crate::constraints::cumulative::Task;
-use crate::{Assignment, BoolVar, Change, Conflict, Context, Explanation, IntVar, Lazy, Priority, Propagator, Setup};
+use crate::domain::{Assignment, BoolVar, IntVar, Relation};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Setup, Statement, Substitution,
+};
 
 // A lazy tag holds the rule, whether the task is the one that goes first, and the place of the other task.
 const DELAYS: u32 = 0;
@@ -100,6 +103,26 @@ impl Propagator for Orders {
             let (first, second) = if values.is_true(order) { (self.own, other) } else { (other, self.own) };
             values.value(first.start) + values.value(first.duration) <= values.value(second.start)
         })
+    }
+
+    fn describe(&self, description: &mut Description) {
+        for &(other, order) in &self.others {
+            for (first, second, order) in [(self.own, other, order), (other, self.own, !order)] {
+                let terms = &[first.start, first.duration, -second.start];
+                description.only_if(order, |description| {
+                    description.implies(Statement::Linear { terms, constant: 0, relation: Relation::AtMost })
+                });
+            }
+        }
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        for (_, order) in &mut self.others {
+            let Some(image) = BoolVar::of_view(substitution.0(order.as_int())) else { return false };
+            *order = image;
+        }
+        let spans = self.others.iter_mut().map(|(other, _)| other).chain([&mut self.own]);
+        substitution.apply(spans.flat_map(|span| [&mut span.start, &mut span.duration]))
     }
 
     fn setup(&mut self, setup: &mut Setup) {

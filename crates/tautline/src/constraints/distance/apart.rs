@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::{Assignment, Change, Conflict, Context, IntVar, Priority, Propagator, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
 
 /// A forbidden zone up to this wide is removed value by value even at a bound, which explains more finely.
 const FINE_ZONE: i64 = 8;
@@ -82,6 +83,14 @@ impl Propagator for Apart {
         (values.value(self.x) - values.value(self.y)).abs() >= self.distance
     }
 
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Separated { xs: &[self.x], ys: &[self.y], distance: self.distance });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.x, &mut self.y])
+    }
+
     fn setup(&mut self, setup: &mut Setup) {
         setup.priority(Priority::Cheap);
         for var in [self.x, self.y] {
@@ -122,6 +131,14 @@ impl Propagator for Separated {
         })
     }
 
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Separated { xs: &self.xs, ys: &self.ys, distance: self.distance });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.xs.iter_mut().chain(&mut self.ys))
+    }
+
     fn setup(&mut self, setup: &mut Setup) {
         track(setup, &self.xs, 0, self.distance);
         track(setup, &self.ys, self.xs.len(), self.distance);
@@ -160,6 +177,14 @@ impl Propagator for Spaced {
 
     fn holds(&self, values: &Assignment) -> bool {
         sorted(values, &self.vars).windows(2).all(|pair| pair[1] - pair[0] >= self.distance)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Spaced { vars: &self.vars, distance: self.distance });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut self.vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -1,6 +1,7 @@
 //! `|x − y| = d`.
 
-use crate::{Assignment, Conflict, Context, IntVar, Propagator};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Conflict, Context, Description, Propagator, Statement, Substitution};
 
 /// A domain with more values has only its bounds pruned.
 const MAX_FILTERED_SIZE: u64 = 4096;
@@ -19,6 +20,14 @@ impl Propagator for ExactDistance {
 
     fn holds(&self, values: &Assignment) -> bool {
         (values.value(self.x) - values.value(self.y)).abs() == self.distance
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::ExactDistance { x: self.x, y: self.y, distance: self.distance });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.x, &mut self.y])
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {

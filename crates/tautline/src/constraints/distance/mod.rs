@@ -5,10 +5,10 @@ mod exact;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use apart::{Apart, Separated, Spaced};
-pub(crate) use exact::ExactDistance;
-
-use crate::{Constraint, Expr, IntVar, MAX_VALUE, max, min};
+use self::apart::{Apart, Separated, Spaced};
+use self::exact::ExactDistance;
+use crate::constraints::{Constraint, Expr, max, min};
+use crate::domain::{IntVar, MAX_VALUE};
 
 /// No two values are this far apart.
 const BEYOND_ALL: i64 = 2 * MAX_VALUE + 1;

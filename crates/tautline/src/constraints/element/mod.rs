@@ -5,8 +5,9 @@ mod variable;
 use self::variable::Element;
 use super::formula::{Builder, exprs};
 use super::membership::within;
+use crate::constraints::Expr;
+use crate::domain::{IntVar, Lit};
 use crate::error::Fault;
-use crate::{Expr, IntVar, Lit};
 
 /// `array[index]`, counted from 0, and undefined where the index is out of range.
 ///

@@ -1,5 +1,8 @@
 use crate::constraints::support::ones;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lazy, MAX_VALUE, Propagator, Setup};
+use crate::domain::{Assignment, IntVar, Lit, MAX_VALUE};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement, Substitution,
+};
 
 // A lazy tag is one of these, or `MISMATCH` plus the place that left the index.
 const AT_MOST: u32 = 0;
@@ -118,7 +121,7 @@ impl Element {
     }
 
     /// Each entry that the index could choose had the property that `holds` states of it.
-    fn explain_for_all(&self, why: &mut Explanation, holds: impl Fn(IntVar) -> crate::Lit) {
+    fn explain_for_all(&self, why: &mut Explanation, holds: impl Fn(IntVar) -> Lit) {
         let (low, high) = (why.lb(self.index), why.ub(self.index));
         let root = why.present();
         let always = |place: &i64| {
@@ -149,6 +152,14 @@ impl Propagator for Element {
     fn holds(&self, values: &Assignment) -> bool {
         let entry = usize::try_from(values.value(self.index)).ok().and_then(|place| self.array.get(place));
         entry.is_some_and(|&entry| values.value(entry) == values.value(self.result))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Element { result: self.result, array: &self.array, index: self.index });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(self.array.iter_mut().chain([&mut self.index, &mut self.result]))
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -3,7 +3,8 @@
 use super::network::Graph;
 use super::propagator::{COST, along, push_unless_spared, tag};
 use super::residual::{Prices, Residual, reduced_cost};
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lazy, Reversible, Setup};
+use crate::domain::{Assignment, IntVar, Reversible};
+use crate::propagate::{Change, Conflict, Context, Explanation, Lazy, Setup};
 
 /// What a deduction from the costs said.
 #[derive(Clone, Copy, Debug)]

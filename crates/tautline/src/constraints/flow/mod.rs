@@ -16,7 +16,8 @@ pub use network::Network;
 pub use support::{Bottleneck, Flow, FlowError, Step};
 
 use self::propagator::Conservation;
-use crate::{Constraint, IntVar, weighted_sum};
+use crate::constraints::{Constraint, weighted_sum};
+use crate::domain::IntVar;
 
 /// At every node of `network`, what flows out less what flows in is the node's supply. Costs are ignored.
 ///

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::FlowError;
-use crate::{IntVar, MAX_VALUE};
+use crate::domain::{IntVar, MAX_VALUE};
 
 /// The explanations tag an arc and a rule in 32 bits.
 const MAX_ARCS: usize = 1 << 28;

@@ -7,9 +7,9 @@ use super::components::Components;
 use super::costs::Budget;
 use super::network::Graph;
 use super::residual::{Repair, Residual};
-use crate::{
-    Assignment, Change, Conflict, Context, Domains, Explanation, IntVar, Lazy, Priority, Propagator, Reversible, Setup,
-    because,
+use crate::domain::{Assignment, Domains, IntVar, Relation, Reversible};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Setup, Statement, because,
 };
 
 // A lazy tag holds one of these rules and a way, or for `COST` a note of the budget.
@@ -233,6 +233,18 @@ impl Propagator for Conservation {
         };
         (0..graph.nodes()).all(|node| outflow(node) == graph.supplies[node].into())
             && self.budget.as_ref().is_none_or(|budget| budget.holds(&self.vars, values))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let graph = &self.support.graph;
+        for (node, &supply) in graph.supplies.iter().enumerate() {
+            let terms: Vec<IntVar> = graph.ways(node).map(|(way, _)| along(&self.vars, way)).collect();
+            description.implies(Statement::Linear {
+                terms: &terms,
+                constant: -i128::from(supply),
+                relation: Relation::Equal,
+            });
+        }
     }
 
     fn setup(&mut self, setup: &mut Setup) {

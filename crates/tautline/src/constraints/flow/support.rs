@@ -7,7 +7,7 @@ use thiserror::Error;
 use super::network::{Network, check_costs};
 use super::residual::{Repair, Residual};
 use super::simplex::Simplex;
-use crate::{MAX_VALUE, MIN_VALUE};
+use crate::domain::{MAX_VALUE, MIN_VALUE};
 
 /// A flow that meets every supply and bound of its network. A change that would break that is refused whole.
 ///

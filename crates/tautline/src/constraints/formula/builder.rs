@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::expr::Call;
 use super::flat::Defined;
 use super::{Constraint, Expr, Flat, all_of};
-use crate::constraints::linear::{self, Relation, Sum};
-use crate::domain::{BoolVar, Domains, IntVar, Lit};
+use crate::constraints::linear;
+use crate::domain::{BoolVar, Domains, IntVar, Lit, Relation, Sum};
 use crate::error::Fault;
 
 /// What a function or a global constraint is translated with. It reads as the model's [`Domains`].

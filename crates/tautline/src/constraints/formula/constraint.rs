@@ -3,9 +3,9 @@ use std::sync::Arc;
 
 use super::expr::Call;
 use super::{Builder, Expr, MAX_DEPTH, too_deep};
-use crate::constraints::linear::Relation;
+use crate::domain::{BoolVar, IntVar, Lit, Relation};
 use crate::error::Fault;
-use crate::{BoolVar, IntVar, Lit, Propagator};
+use crate::propagate::Propagator;
 
 /// A condition on variables, to be [added](crate::Model::add) to a model.
 ///

@@ -6,8 +6,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::constraint::Node;
 use super::{Builder, Constraint, MAX_DEPTH, too_deep};
-use crate::constraints::linear::Relation;
-use crate::domain::{BoolVar, Comparator, IntVar, Lit, Operand};
+use crate::constraints::Distance;
+use crate::domain::{BoolVar, Comparator, IntVar, Lit, Operand, Relation};
 use crate::error::Fault;
 
 /// An integer expression: a weighted sum of variables and of functions such as [`max`](crate::max).
@@ -122,7 +122,7 @@ macro_rules! operands {
     )*};
 }
 
-operands!(IntVar, &IntVar, BoolVar, Expr, &Expr, crate::Distance);
+operands!(IntVar, &IntVar, BoolVar, Expr, &Expr, Distance);
 
 macro_rules! from_views {
     ($($type:ty),*) => {$(

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 
 use super::expr::Call;
 use crate::domain::{Assignment, BoolVar, Cause, Domains, IntVar, Lit, MAX_VALUE, MIN_VALUE};
@@ -49,7 +49,7 @@ pub(crate) struct Flat {
     pub selectors: Vec<(Lit, String)>,
     clause_lits: Vec<Lit>,
     clause_ends: Vec<usize>,
-    propagators: Vec<(Box<dyn Propagator>, Lit)>,
+    propagators: Vec<(Arc<dyn Propagator>, Lit)>,
     owner: Owner,
     pub(super) defined: HashMap<usize, Defined>,
     pub(super) indicators: HashMap<Lit, BoolVar>,
@@ -69,6 +69,11 @@ impl Flat {
             defined: HashMap::new(),
             indicators: HashMap::new(),
         }
+    }
+
+    /// A model without constraints on these domains. `hidden` has an entry for each.
+    pub fn over(domains: Domains, hidden: Vec<bool>) -> Self {
+        Self { domains, hidden, ..Self::new() }
     }
 
     /// An empty range makes the model infeasible.
@@ -118,7 +123,7 @@ impl Flat {
     }
 
     /// Adds a propagator whose scope is known to be of this model, and in range unless it does its own arithmetic.
-    pub fn add_propagator(&mut self, propagator: Box<dyn Propagator>, guard: Lit) {
+    pub fn add_propagator(&mut self, propagator: Arc<dyn Propagator>, guard: Lit) {
         if !self.domains.is_false(guard) {
             self.propagators.push((propagator, if self.domains.is_true(guard) { Lit::TRUE } else { guard }));
         }
@@ -136,8 +141,18 @@ impl Flat {
 
     /// Each propagator with the literal under which it is in force. Ask the root domains of a search whether that is
     /// true: the switch of a named constraint is, though it is not [`Lit::TRUE`].
-    pub fn propagators(&self) -> impl Iterator<Item = (&dyn Propagator, Lit)> {
-        self.propagators.iter().map(|(propagator, guard)| (&**propagator, *guard))
+    pub fn propagators(&self) -> impl Iterator<Item = (&Arc<dyn Propagator>, Lit)> {
+        self.propagators.iter().map(|(propagator, guard)| (propagator, *guard))
+    }
+
+    /// By its place among the [`propagators`](Self::propagators).
+    pub fn propagator(&self, number: usize) -> &dyn Propagator {
+        &*self.propagators[number].0
+    }
+
+    /// Whether a guard is true in every search for solutions: outright, or as the switch of a named constraint.
+    pub fn is_enforced(&self, guard: Lit) -> bool {
+        self.domains.is_true(guard) || self.selectors.binary_search_by_key(&guard, |selector| selector.0).is_ok()
     }
 
     /// If a full assignment breaks a constraint, the variables of that constraint.

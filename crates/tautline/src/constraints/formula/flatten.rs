@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::constraint::Node;
 use super::negation::Negation;
 use super::{Builder, Constraint, Expr, Flat};
-use crate::constraints::linear::{self, Relation};
-use crate::domain::{BoolVar, IntVar, Lit};
+use crate::constraints::linear;
+use crate::domain::{BoolVar, IntVar, Lit, Relation};
 use crate::error::Fault;
 
 fn signed(lit: Lit, positive: bool) -> Lit {
@@ -83,10 +83,9 @@ impl Flat {
             (Node::WithNegation(_, negation), false) => self.post(negation(), true, guard)?,
             (Node::Propagator(propagator), _) => {
                 propagator.scope().into_iter().try_for_each(|var| self.domains.check_view(var))?;
-                self.add_propagator(
-                    if positive { propagator } else { Box::new(Negation::new(Arc::from(propagator))) },
-                    guard,
-                );
+                propagator.statements(&self.domains, |_, _| {}).fault.map_or(Ok(()), Err)?;
+                let propagator = Arc::from(propagator);
+                self.add_propagator(if positive { propagator } else { Arc::new(Negation::new(propagator)) }, guard);
             }
             (Node::Invalid(fault), _) => return Err(fault),
         }

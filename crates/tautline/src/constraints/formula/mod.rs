@@ -9,6 +9,7 @@ mod constraint;
 mod expr;
 mod flat;
 mod flatten;
+mod load;
 mod negation;
 
 pub(crate) use builder::Builder;

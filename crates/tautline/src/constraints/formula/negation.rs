@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::{Assignment, Change, Conflict, Context, IntVar, Propagator, Scope, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Change, Conflict, Context, Propagator, Scope, Setup, Substitution};
 
 /// The last open variable is filtered if it has at most this many values.
 const MAX_FILTERED_SIZE: u64 = 1024;
@@ -30,6 +31,13 @@ impl Propagator for Negation {
 
     fn holds(&self, values: &Assignment) -> bool {
         !self.inner.holds(values)
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        let mut inner = self.inner.clone_box();
+        let is_substituted = inner.substitute(substitution);
+        *self = Self::new(inner.into());
+        is_substituted
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::Sum;
-use crate::{
-    Assignment, Change, Conflict, Context, Domains, Explanation, IntVar, Lazy, Lit, Priority, Propagator, Reversibles,
-    Setup,
+use smallvec::SmallVec;
+
+use crate::domain::{Assignment, Domains, IntVar, Lit, Relation, Reversibles, Sum};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Setup, Statement,
 };
 
 /// From this many terms on, the engine keeps the slack up to date and wakes the propagator only when it can prune.
@@ -24,7 +25,7 @@ struct Term {
 }
 
 #[derive(Clone)]
-pub(crate) struct AtMost {
+pub(super) struct AtMost {
     /// By falling reach, so a pass can stop at the first term that fits in the slack.
     terms: Box<[Term]>,
     limit: i64,
@@ -50,13 +51,8 @@ impl AtMost {
     }
 
     /// The terms as views without offsets.
-    pub fn terms(&self) -> impl ExactSizeIterator<Item = IntVar> {
+    fn terms(&self) -> impl ExactSizeIterator<Item = IntVar> {
         self.terms.iter().map(|term| IntVar { slot: term.slot, owner: term.owner, scale: term.weight, offset: 0 })
-    }
-
-    /// What the sum of the terms may not exceed.
-    pub fn limit(&self) -> i64 {
-        self.limit
     }
 
     #[inline(always)]
@@ -81,6 +77,15 @@ impl Propagator for AtMost {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.terms.iter().map(|term| term.weight * values.slot(term.slot)).sum::<i64>() <= self.limit
+    }
+
+    fn describe(&self, description: &mut Description) {
+        let terms: SmallVec<[IntVar; 8]> = self.terms().collect();
+        description.means(Statement::Linear {
+            terms: &terms,
+            constant: (-self.limit).into(),
+            relation: Relation::AtMost,
+        });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -2,33 +2,22 @@
 //! also shares their holes, and `≠` prunes once one variable is left. A run takes linear time.
 
 mod at_most;
-mod cycles;
 mod not_equal;
 mod same_values;
-mod sum;
 #[cfg(test)]
 mod tests;
 mod wide;
 
-pub(crate) use at_most::AtMost;
-pub(crate) use cycles::refute_cycle;
-pub(crate) use not_equal::NotEqual;
-pub(crate) use sum::Sum;
+use std::sync::Arc;
 
-use self::not_equal::SumNotEqual;
+use self::at_most::AtMost;
+use self::not_equal::{NotEqual, SumNotEqual};
 use self::same_values::SameValues;
 use self::wide::WideAtMost;
 use super::formula::Flat;
+use crate::domain::{Domains, IntVar, Lit, MAX_VALUE, Relation, Sum};
 use crate::error::Fault;
-use crate::{Domains, IntVar, Lit, MAX_VALUE, Propagator};
-
-/// How a sum compares with zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Relation {
-    AtMost,
-    Equal,
-    NotEqual,
-}
+use crate::propagate::Propagator;
 
 /// Posts `sum` against zero, in the cheapest form that it has.
 pub(crate) fn post(flat: &mut Flat, mut sum: Sum, mut relation: Relation, guard: Lit) -> Result<(), Fault> {
@@ -67,13 +56,13 @@ pub(crate) fn post(flat: &mut Flat, mut sum: Sum, mut relation: Relation, guard:
         (Relation::AtMost, _) => post_at_most(flat, sum, guard)?,
         (Relation::Equal, _) => {
             if let Some(same) = sides.and_then(|(x, y)| SameValues::if_narrow(x, y, &flat.domains)) {
-                flat.add_propagator(Box::new(same), guard);
+                flat.add_propagator(Arc::new(same), guard);
             }
             post_at_most(flat, sum.clone().negated(), guard)?;
             post_at_most(flat, sum, guard)?;
         }
-        (Relation::NotEqual, Some((x, y))) => flat.add_propagator(Box::new(NotEqual { x, y }), guard),
-        (Relation::NotEqual, None) => flat.add_propagator(Box::new(SumNotEqual(sum)), guard),
+        (Relation::NotEqual, Some((x, y))) => flat.add_propagator(Arc::new(NotEqual { x, y }), guard),
+        (Relation::NotEqual, None) => flat.add_propagator(Arc::new(SumNotEqual(sum)), guard),
     }
     Ok(())
 }
@@ -87,7 +76,7 @@ fn post_at_most(flat: &mut Flat, sum: Sum, guard: Lit) -> Result<(), Fault> {
         flat.add_clause(clause);
     } else {
         let propagator = at_most(sum, &flat.domains)?;
-        flat.add_propagator(propagator, guard);
+        flat.add_propagator(propagator.into(), guard);
     }
     Ok(())
 }

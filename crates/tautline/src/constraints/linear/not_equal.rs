@@ -1,7 +1,9 @@
 //! `x ≠ y` and `sum ≠ 0`.
 
-use super::Sum;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lit, Priority, Propagator, Setup, because};
+use crate::domain::{Assignment, IntVar, Lit, Relation, Sum};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution, because,
+};
 
 #[derive(Clone)]
 pub(crate) struct NotEqual {
@@ -16,6 +18,14 @@ impl Propagator for NotEqual {
 
     fn holds(&self, values: &Assignment) -> bool {
         values.value(self.x) != values.value(self.y)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Separated { xs: &[self.x], ys: &[self.y], distance: 1 });
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply([&mut self.x, &mut self.y])
     }
 
     fn setup(&mut self, setup: &mut Setup) {
@@ -48,6 +58,14 @@ impl Propagator for SumNotEqual {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.0.value(values) != 0
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Linear {
+            terms: &self.0.terms,
+            constant: self.0.constant,
+            relation: Relation::NotEqual,
+        });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

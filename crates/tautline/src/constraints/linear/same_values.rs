@@ -1,6 +1,7 @@
 //! The holes of `x = y`; two inequalities see to its bounds.
 
-use crate::{Assignment, Conflict, Context, Domains, IntVar, Propagator};
+use crate::domain::{Assignment, Domains, IntVar, Relation};
+use crate::propagate::{Conflict, Context, Description, Propagator, Statement};
 
 /// A run walks both domains, so wider ones share only their bounds.
 const MAX_WIDTH: i64 = 2048;
@@ -25,6 +26,10 @@ impl Propagator for SameValues {
 
     fn holds(&self, values: &Assignment) -> bool {
         values.value(self.x) == values.value(self.y)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Linear { terms: &[self.x, -self.y], constant: 0, relation: Relation::Equal });
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {

@@ -1,7 +1,7 @@
 //! `sum ≤ 0` where the sum may not fit in 64 bits.
 
-use super::Sum;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Lazy, Lit, Propagator, Setup};
+use crate::domain::{Assignment, IntVar, Lit, Relation, Sum};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement};
 
 #[derive(Clone)]
 pub(super) struct WideAtMost(pub Sum);
@@ -13,6 +13,14 @@ impl Propagator for WideAtMost {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.0.value(values) <= 0
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Linear {
+            terms: &self.0.terms,
+            constant: self.0.constant,
+            relation: Relation::AtMost,
+        });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

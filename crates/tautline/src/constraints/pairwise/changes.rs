@@ -1,8 +1,8 @@
 //! At most so many variables differ from given values.
 
-use crate::{
-    Assignment, Change, Conflict, Constraint, Context, Explanation, IntVar, Lazy, Propagator, Reversibles, Setup,
-};
+use crate::constraints::Constraint;
+use crate::domain::{Assignment, IntVar, Reversibles};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement};
 
 /// At most `most` of the pairs `(variable, old value)` have another value than the old one.
 ///
@@ -31,6 +31,10 @@ impl Propagator for ChangesAtMost {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.old.iter().filter(|&&(var, old)| values.value(var) != old).count() <= self.most
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Changes { old: &self.old, most: self.most });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::terms::Terms;
 use super::total::{BOUND, Index};
-use crate::{Explanation, IntVar};
+use crate::domain::IntVar;
+use crate::propagate::{Explanation, Terms};
 
 enum Source {
     /// Two fixed variables.

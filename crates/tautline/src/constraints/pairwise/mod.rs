@@ -2,8 +2,7 @@
 
 mod changes;
 mod explain;
-mod price;
-mod terms;
+mod incidence;
 #[cfg(test)]
 mod tests;
 mod total;
@@ -11,17 +10,15 @@ mod total;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-pub(crate) use changes::ChangesAtMost;
 pub use changes::changes_at_most;
-pub(crate) use price::Price;
-pub(crate) use terms::{Term, Terms};
 pub(crate) use total::TotalCost;
 
 use super::formula::Flat;
+use crate::domain::{IntVar, Lit};
 use crate::error::Fault;
-use crate::{IntVar, Lit, Model};
+use crate::propagate::{Price, Term, Terms};
 
-/// Costs that depend on the values of one or two variables. [`Model::total_cost`] makes a variable of their sum.
+/// Costs that depend on the values of one or two variables. [`Model::total_cost`](crate::Model::total_cost) makes a variable of their sum.
 ///
 /// Each call adds to what is there. No cost may be negative. Where many variables have the same costs, state them between
 /// groups: that takes less memory, and the local search then keeps one row of costs for a whole group.
@@ -116,7 +113,7 @@ impl Costs {
         self.unless_distance(x, IntVar::constant(value), 0, cost)
     }
 
-    fn add(
+    pub(crate) fn add(
         &mut self,
         xs: impl IntoIterator<Item = impl Into<IntVar>>,
         ys: impl IntoIterator<Item = impl Into<IntVar>>,
@@ -141,13 +138,17 @@ impl Costs {
         *self.group_ids.entry(members).or_insert_with_key(|members| append(groups, members.clone()))
     }
 
-    fn post(self, flat: &mut Flat) -> Result<IntVar, Fault> {
+    pub(crate) fn highest(&self) -> i128 {
+        self.terms.highest()
+    }
+
+    pub(crate) fn post(self, flat: &mut Flat) -> Result<IntVar, Fault> {
         if let Some(cost) = self.first_negative {
             return Err(Fault::Invalid(format!("a cost of {cost} is negative; add a constant to all of its costs")));
         }
         self.terms.vars.iter().try_for_each(|&var| flat.domains.check_view(var))?;
         let total = flat.int_var(0, self.terms.highest(), false)?;
-        flat.add_propagator(Box::new(TotalCost::new(Arc::new(self.terms), total)), Lit::TRUE);
+        flat.add_propagator(Arc::new(TotalCost::new(Arc::new(self.terms), total)), Lit::TRUE);
         Ok(total)
     }
 }
@@ -155,19 +156,4 @@ impl Costs {
 fn append<T>(list: &mut Vec<T>, item: T) -> usize {
     list.push(item);
     list.len() - 1
-}
-
-impl Model {
-    /// A variable that equals the sum of `costs`. Their highest sum must not exceed [`MAX_VALUE`](crate::MAX_VALUE).
-    ///
-    /// Its lower bound is what the fixed variables pay, plus the least that each other one must pay to those; values
-    /// that would exceed its upper bound are removed. With very many costs, only what the fixed variables pay counts.
-    ///
-    /// If the objective rises with this variable, or there is no objective, the model also gets a
-    /// [local search](crate::Strategy::local_search) and a search for bounds that is made for such costs.
-    #[track_caller]
-    pub fn total_cost(&mut self, costs: Costs) -> IntVar {
-        let total = costs.post(&mut self.problem.flat);
-        self.keep_fault(total, IntVar::constant(0))
-    }
 }

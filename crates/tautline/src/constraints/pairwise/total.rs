@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::explain::explain;
-use super::terms::{Incidence, Terms};
-use crate::{
-    Assignment, Change, Conflict, Context, Explanation, IntVar, Lazy, Priority, Propagator, Reversible, Reversibles,
-    Setup, because,
+use super::incidence::Incidence;
+use crate::domain::{Assignment, IntVar, Reversible, Reversibles};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Setup, Statement, Terms, because,
 };
 
 /// A variable with more values has no tallies.
@@ -66,7 +66,7 @@ struct Tracking {
 }
 
 impl TotalCost {
-    pub(super) fn new(terms: Arc<Terms>, total: IntVar) -> Self {
+    pub fn new(terms: Arc<Terms>, total: IntVar) -> Self {
         Self { terms, total, tracking: None, fresh: Vec::new(), stale: Vec::new(), unpaid: 0 }
     }
 
@@ -149,6 +149,10 @@ impl Propagator for TotalCost {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.terms.sum(values) == values.value(self.total)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.means(Statement::Costs { total: self.total, terms: &self.terms });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

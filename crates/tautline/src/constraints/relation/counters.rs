@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::matrix::Matrix;
 use crate::constraints::support::ones;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Propagator, Reversible, Reversibles, Setup};
+use crate::domain::{Assignment, IntVar, Reversible, Reversibles};
+use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Counters {
@@ -43,6 +44,10 @@ impl Propagator for Counters {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.matrix.holds(values)
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(Arc::make_mut(&mut self.matrix).sides.iter_mut().map(|side| &mut side.var))
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -1,11 +1,14 @@
 use crate::constraints::support::ones;
-use crate::{Assignment, Conflict, Context, Domains, Explanation, IntVar, Lazy};
+use crate::domain::{Assignment, Domains, IntVar};
+use crate::propagate::{Conflict, Context, Explanation, Lazy};
 
 /// A relation as rows of bits, from both sides. Clauses beside it keep each variable among its values.
+#[derive(Clone)]
 pub(super) struct Matrix {
     pub sides: [Side; 2],
 }
 
+#[derive(Clone)]
 pub(super) struct Side {
     pub var: IntVar,
     /// Rising. Values that are close together are listed without gaps, so that a domain is read a word at a time.

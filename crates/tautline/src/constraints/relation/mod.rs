@@ -15,8 +15,9 @@ use super::membership::within;
 use super::predicate::{Predicate, Test};
 use super::support::by_sign;
 use super::table::{allow, forbid};
+use crate::constraints::{Constraint, Expr, all_of};
+use crate::domain::IntVar;
 use crate::error::Fault;
-use crate::{Constraint, Expr, IntVar, all_of};
 
 /// A relation over more pairs of values than this gets no matrix.
 const MAX_CELLS: u64 = 1 << 24;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::ArcConsistency;
 use super::matrix::{Matrix, numbers};
 use crate::constraints::support::ones;
-use crate::{Assignment, Change, Conflict, Context, Explanation, IntVar, Propagator, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Revise {
@@ -70,6 +71,10 @@ impl Propagator for Revise {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.matrix.holds(values)
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(Arc::make_mut(&mut self.matrix).sides.iter_mut().map(|side| &mut side.var))
     }
 
     fn setup(&mut self, setup: &mut Setup) {

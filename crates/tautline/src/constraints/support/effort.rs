@@ -1,4 +1,4 @@
-use crate::Context;
+use crate::propagate::Context;
 
 /// Fruitless runs that a run which prunes pays for.
 const REWARD: i32 = 4;

@@ -1,4 +1,5 @@
-use crate::{Context, Lazy, Reversible, Setup};
+use crate::domain::Reversible;
+use crate::propagate::{Context, Lazy, Setup};
 
 /// Notes from which lazy reasons are explained, for those that need more than a tag. Backtracking frees them.
 #[derive(Clone, Default)]

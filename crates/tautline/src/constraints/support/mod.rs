@@ -10,8 +10,10 @@ pub(super) use effort::Effort;
 pub(super) use journal::Journal;
 
 use super::formula::Builder;
+use crate::constraints::{Constraint, Expr, any_of};
+use crate::domain::{IntVar, Lit};
 use crate::error::Fault;
-use crate::{Constraint, Explanation, Expr, IntVar, Lit, any_of};
+use crate::propagate::Explanation;
 
 /// The positions of the bits that are set, rising.
 #[inline(always)]

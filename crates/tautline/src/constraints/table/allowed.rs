@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Rows;
 use super::live::LiveRows;
-use crate::{Assignment, Conflict, Context, Explanation, IntVar, Lazy, Propagator, Reversible, Setup};
+use crate::domain::{Assignment, IntVar, Reversible};
+use crate::propagate::{Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement, Substitution};
 
 /// The tag of a failure. Any other tag is the column that lost a value.
 const NO_ROW: u32 = u32::MAX - 1;
@@ -89,6 +90,14 @@ impl Propagator for Allowed {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.live.rows.contains(values)
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut Arc::make_mut(&mut self.live.rows).vars)
+    }
+
+    fn describe(&self, description: &mut Description) {
+        self.live.rows.determined().into_iter().for_each(|var| description.implies(Statement::Defines(var)));
     }
 
     fn setup(&mut self, setup: &mut Setup) {

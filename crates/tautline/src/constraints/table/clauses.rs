@@ -2,8 +2,9 @@
 
 use super::Rows;
 use crate::constraints::formula::Builder;
+use crate::constraints::{Constraint, any_of};
+use crate::domain::Lit;
 use crate::error::Fault;
-use crate::{Constraint, Lit, any_of};
 
 fn taken(rows: &Rows) -> Vec<Lit> {
     rows.numbered().map(|(var, value)| var.eq(value)).collect()

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Rows;
 use super::live::LiveRows;
-use crate::{Assignment, Conflict, Context, Explanation, IntVar, Lazy, Propagator, Setup};
+use crate::domain::{Assignment, IntVar};
+use crate::propagate::{Conflict, Context, Explanation, Lazy, Propagator, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Forbidden {
@@ -26,6 +27,10 @@ impl Propagator for Forbidden {
 
     fn holds(&self, values: &Assignment) -> bool {
         !self.live.rows.contains(values)
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) -> bool {
+        substitution.apply(&mut Arc::make_mut(&mut self.live.rows).vars)
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Rows;
-use crate::{Change, Context, Reversible, Reversibles, Setup};
+use crate::domain::{Reversible, Reversibles};
+use crate::propagate::{Change, Context, Setup};
 
 /// For each value, the rows that have it: all words if at least a quarter are not zero, else only those.
 #[derive(Default)]

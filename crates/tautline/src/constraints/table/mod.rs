@@ -16,8 +16,9 @@ use self::rows::Rows;
 use super::formula::{Builder, exprs};
 use super::membership::within;
 use super::support::by_sign;
+use crate::constraints::{Constraint, Expr, all_of};
+use crate::domain::IntVar;
 use crate::error::Fault;
-use crate::{Constraint, Expr, IntVar, all_of};
 
 /// The values are one of the `rows`; false if there are none. Each row has a number for each value.
 ///

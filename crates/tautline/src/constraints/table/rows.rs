@@ -1,10 +1,11 @@
 use std::ops::Range;
 
-use crate::{Assignment, Domains, IntVar};
+use crate::domain::{Assignment, Domains, IntVar};
 
 /// A table over distinct open variables, whose rows are sorted, distinct and within the domains.
 ///
 /// The values of all columns are numbered in one sequence, and a row holds these numbers.
+#[derive(Clone)]
 pub(super) struct Rows {
     pub vars: Vec<IntVar>,
     /// Column by column, each rising.
@@ -72,6 +73,12 @@ impl Rows {
     pub fn numbered(&self) -> impl Iterator<Item = (IntVar, i64)> {
         let columns = self.vars.iter().enumerate();
         columns.flat_map(|(column, &var)| self.values_of(column).iter().map(move |&value| (var, value)))
+    }
+
+    /// The last variable, if no two rows differ in it alone.
+    pub fn determined(&self) -> Option<IntVar> {
+        let last = self.vars.len().checked_sub(1)?;
+        self.iter().zip(self.iter().skip(1)).all(|(row, next)| row[..last] != next[..last]).then(|| self.vars[last])
     }
 
     pub fn contains(&self, assignment: &Assignment) -> bool {

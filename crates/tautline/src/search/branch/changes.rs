@@ -1,4 +1,4 @@
-use crate::Domains;
+use crate::domain::Domains;
 
 /// Tells a brancher which domains have shrunk or grown back since it last asked, so that it can keep a heap or a table up
 /// to date in place of scanning all variables.

@@ -10,8 +10,8 @@ pub use standard::{Branch, ValueChoice, VarChoice};
 
 use super::Solution;
 use super::activity::VarScores;
-use crate::propagate::Engine;
-use crate::{Domains, IntVar, Lit, Propagator, Reversible};
+use crate::domain::{Domains, IntVar, Lit, Reversible};
+use crate::propagate::{Engine, Propagator};
 
 /// Chooses the next decision. A closure `|node: &mut Node| -> Option<Lit>` is a brancher too.
 ///
@@ -105,6 +105,17 @@ impl Node<'_> {
     /// in the current domains. Enumeration ignores them.
     pub fn propose(&mut self, values: impl IntoIterator<Item = (IntVar, i64)>) {
         *self.proposal = Some(values.into_iter().collect());
+    }
+
+    /// The value of `var` in the latest solution of the [linear relaxation](crate::Strategy::linear_relaxation), if
+    /// there is one and it has that variable. It needs the `lp` feature.
+    ///
+    /// While a brancher asks, the relaxation is solved at every node, whether or not that pays.
+    #[cfg(feature = "lp")]
+    pub fn relaxed_value(&mut self, var: IntVar) -> Option<f64> {
+        self.check_view(var).ok()?;
+        let (relaxation, domains) = self.propagator::<crate::relax::linear::Relaxation>(|_| true)?;
+        relaxation.value(var, domains)
     }
 
     /// This search's copy of the first propagator of type `P` that `select` accepts, with the domains.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Brancher, Node};
-use crate::{IntVar, Lit, Reversible};
+use crate::domain::{IntVar, Lit, Reversible};
 
 /// Which open variable a [`Branch`] takes. Ties go to the first. All but `InputOrder` scan the open variables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

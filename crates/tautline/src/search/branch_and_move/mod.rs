@@ -5,7 +5,9 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::{Brancher, Domains, Flow, IntVar, Lit, Node, Solution, Step};
+use crate::constraints::{Flow, Step};
+use crate::domain::{Domains, IntVar, Lit};
+use crate::search::{Brancher, Node, Solution};
 
 /// A solution of a model's main constraint, which local search can change without leaving the domains.
 pub trait Support: Clone + Send + Sync + 'static {

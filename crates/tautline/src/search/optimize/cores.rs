@@ -7,11 +7,11 @@
 use std::collections::HashMap;
 
 use super::Appetite;
-use crate::constraints::linear::{self, Sum};
+use crate::constraints::linear;
+use crate::domain::{IntVar, Lit, MAX_VALUE, Sum};
 use crate::propagate::Halt;
 use crate::search::portfolio::{Lane, Member, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
-use crate::{IntVar, Lit, MAX_VALUE};
 
 /// As a side search it waits about 20 ms, in which an easy model is done.
 const DELAY: u64 = 2_000_000;
@@ -157,7 +157,7 @@ impl<'a> Lane<'a> for Cores<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let fresh = self.member.is_none();
         if fresh {
-            let Sum { terms, constant } = team.problem.objective_terms();
+            let Sum { terms, constant } = team.problem.structure.objective_terms.clone();
             if terms.len() < 2 && !self.leads {
                 return Ok(Turn::Finished);
             }
@@ -168,7 +168,7 @@ impl<'a> Lane<'a> for Cores<'a> {
                 .collect();
             self.admit_more();
         }
-        let mut member = self.member.take().map_or_else(|| Member::new(team.problem, team.shared, self.role), Ok)?;
+        let mut member = self.member.take().map_or_else(|| Member::new(team, self.role), Ok)?;
         let before = member.ticks();
         let turn = self.search(&mut member, team, fresh);
         member.report();

@@ -35,7 +35,7 @@ impl<'a> Descent<'a> {
     }
 
     fn start(&self, team: &Team<'a>) -> Result<Member<'a>, Halt> {
-        let mut member = Member::new(team.problem, team.shared, self.role)?;
+        let mut member = Member::new(team, self.role)?;
         if let Exploration::LimitedDiscrepancy(limit) = &mut member.searcher.exploration {
             *limit = 0;
         }
@@ -44,7 +44,7 @@ impl<'a> Descent<'a> {
 
     /// Sets the next target, given the improvement that was just made with ease, if any.
     fn aim(&mut self, member: &mut Member<'a>, team: &Team<'a>, easy_gain: Option<i64>) {
-        let (Some(objective), (Some(best), bound)) = (&team.problem.objective, team.shared.gap()) else { return };
+        let (Some(objective), (Some(best), bound)) = (team.problem.objective(), team.shared.gap()) else { return };
         let half = (best - bound.unwrap_or(best)) / 2;
         let stride = match self.stride {
             Stride::One => 0,
@@ -110,7 +110,7 @@ impl<'a> Descent<'a> {
 /// Starts the next round of a limited discrepancy search, and says whether there is one.
 fn widen(member: &mut Member) -> bool {
     let searcher = &mut member.searcher;
-    match (searcher.exploration, searcher.problem.strategy.exploration) {
+    match (searcher.exploration, searcher.problem.strategy().exploration) {
         (Exploration::LimitedDiscrepancy(now), Exploration::LimitedDiscrepancy(most)) if now < most => {
             (searcher.exploration, searcher.has_cut) = (Exploration::LimitedDiscrepancy(now + 1), false);
             searcher.backtrack(0);

@@ -30,17 +30,17 @@ impl Appetite {
 
 /// The lanes of one thread. The first is `alone` if no other thread spends much time on complete search.
 pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a> + 'a>> {
-    let (problem, first) = (team.problem, team.thread() == 0);
-    let strategy = &problem.strategy;
+    let (problem, first) = (team.problem.clone(), team.thread() == 0);
+    let strategy = problem.strategy();
     if !first && strategy.exploration != Exploration::Complete {
         return Vec::new();
     }
-    let (main, free) = (Role::main(problem, team.seed()), Role::free(team.seed()));
+    let (main, free) = (Role::main(&problem, team.seed()), Role::free(team.seed()));
     let descent = |role, stride| Box::new(Descent::new(role, stride, 1.0)) as Box<dyn Lane<'a>>;
     let cores = Appetite { share: 0.3, least: 0.03, most: 2.0 };
     let neighborhoods = Appetite { share: 0.3, least: 0.1, most: 2.0 };
     match strategy.optimization {
-        _ if problem.objective.is_none() => {
+        _ if problem.objective().is_none() => {
             vec![descent(if team.thread().is_multiple_of(2) { main } else { free }, Stride::One)]
         }
         Optimization::Neighborhoods => {

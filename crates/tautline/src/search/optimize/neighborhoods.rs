@@ -32,8 +32,8 @@ impl<'a> Neighborhoods<'a> {
     }
 
     fn start(&self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
-        let mut member = Member::new(team.problem, team.shared, self.role)?;
-        let selector = Selector::new(team.problem, &mut member.searcher.engine.clock);
+        let mut member = Member::new(team, Role { breaks_symmetry: false, ..self.role })?;
+        let selector = Selector::new(&team.problem, &mut member.searcher.engine.clock);
         member.report();
         Ok((member, selector?))
     }

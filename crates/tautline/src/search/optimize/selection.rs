@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 
 use crate::clock::{Clock, Interrupted};
+use crate::domain::{IntVar, Lit};
 use crate::graph::Adjacency;
 use crate::search::{Problem, Solution};
-use crate::{IntVar, Lit};
 
 /// A constraint on more variables than this says little about which belong together.
 const LARGEST_LINK: usize = 200;
@@ -38,16 +38,17 @@ pub(super) struct Selector {
 
 impl Selector {
     pub fn new(problem: &Problem, clock: &mut Clock) -> Result<Self, Interrupted> {
-        let (flat, strategy) = (&problem.flat, &problem.strategy);
+        let (flat, strategy) = (&problem.flat, problem.strategy());
         let count = flat.domains.var_count();
-        let mut named = strategy.neighborhood.clone();
+        // Presolve may have put others in the place of those that the strategy names.
+        let mut named: Vec<IntVar> = strategy.neighborhood.iter().map(|&var| problem.stand_in(var)).collect();
         if named.is_empty() {
             named.extend(strategy.branchers.iter().flat_map(|brancher| brancher.scope()));
         }
         if named.is_empty() {
             named.extend((1..count).filter(|&var| !flat.hidden[var]).map(|var| flat.domains.var(var)));
         }
-        let objective = problem.objective.as_ref().map_or(0, |objective| objective.var.index());
+        let objective = problem.objective().map_or(0, |objective| objective.var.index());
         let mut is_candidate = vec![false; count];
         named.retain(|&var| {
             !flat.domains.is_fixed(var)

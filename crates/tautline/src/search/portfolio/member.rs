@@ -1,8 +1,9 @@
 //! A complete search that keeps in step with the rest of its portfolio.
 
 use std::mem;
+use std::sync::Arc;
 
-use super::Shared;
+use super::{Shared, Team};
 use crate::clock::Clock;
 use crate::propagate::Halt;
 use crate::search::searcher::{Budget, Role, Searcher, Verdict};
@@ -14,22 +15,34 @@ pub(in crate::search) struct Member<'a> {
     /// Its seed, which is its own.
     id: u64,
     clauses_seen: usize,
+    /// It is interrupted after so many ticks, whatever the limits of the run.
+    most_ticks: u64,
     reported: crate::Stats,
 }
 
 impl<'a> Member<'a> {
-    pub fn new(problem: &'a Problem, shared: &'a Shared<'a>, role: Role) -> Result<Self, Halt> {
-        Self::with_clock(problem, shared, role, shared.clock())
+    pub fn new(team: &Team<'a>, role: Role) -> Result<Self, Halt> {
+        Ok(Self {
+            most_ticks: team.most_ticks,
+            ..Self::with_clock(&team.problem, team.shared, role, team.shared.clock())?
+        })
     }
 
     pub fn with_clock(
-        problem: &'a Problem,
+        problem: &Arc<Problem<'a>>,
         shared: &'a Shared<'a>,
         role: Role,
         mut clock: Clock,
     ) -> Result<Self, Halt> {
         let searcher = Searcher::new(problem, role, &mut clock).inspect_err(|_| shared.add_work(clock.ticks))?;
-        let mut member = Self { searcher, shared, id: role.seed, clauses_seen: 0, reported: crate::Stats::default() };
+        let mut member = Self {
+            searcher,
+            shared,
+            id: role.seed,
+            clauses_seen: 0,
+            most_ticks: u64::MAX,
+            reported: crate::Stats::default(),
+        };
         member.report();
         Ok(member)
     }
@@ -45,7 +58,9 @@ impl<'a> Member<'a> {
     pub fn trade_clauses(&mut self) {
         if self.searcher.engine.learning {
             let fresh = self.searcher.exports.get_or_insert_default();
-            for clause in self.shared.exchange(self.id, fresh, &mut self.clauses_seen) {
+            for clause in
+                self.shared.exchange(self.id, self.searcher.problem.is_presolved(), fresh, &mut self.clauses_seen)
+            {
                 self.searcher.add_clause(&clause);
             }
         }
@@ -54,7 +69,7 @@ impl<'a> Member<'a> {
     /// Searches for at most so many more ticks and conflicts, and within the limits of the whole run.
     pub fn run(&mut self, ticks: u64, conflicts: u64) -> Result<Verdict, Halt> {
         let clock = &mut self.searcher.engine.clock;
-        clock.set_limit(self.reported.work.saturating_add(self.shared.work_left()));
+        clock.set_limit(self.reported.work.saturating_add(self.shared.work_left()).min(self.most_ticks));
         let budget = Budget {
             ticks: clock.ticks.saturating_add(ticks),
             conflicts: self.searcher.stats.conflicts.saturating_add(conflicts.min(self.shared.conflicts_left())),
@@ -85,7 +100,7 @@ impl<'a> Member<'a> {
 
     /// Records the solution that the search stands on.
     pub fn publish_solution(&mut self) -> Option<Solution> {
-        let solution = self.searcher.solution();
+        let solution = self.searcher.solution().map_err(|error| self.shared.fail(error)).ok()?;
         let improved = self.shared.record(&solution);
         self.follow_best();
         improved.then_some(solution)
@@ -93,7 +108,7 @@ impl<'a> Member<'a> {
 
     /// Publishes the objective's bound at the root, and says whether that is news.
     pub fn publish_bound(&self) -> bool {
-        let objective = self.searcher.problem.objective.as_ref();
+        let objective = self.searcher.problem.objective();
         objective.is_some_and(|objective| self.shared.raise_bound(self.searcher.engine.domains.root_lb(objective.var)))
     }
 }

@@ -2,12 +2,14 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::clock::{Clock, Signal};
+use crate::domain::Lit;
+use crate::error::Error;
+use crate::presolve::Objective;
 use crate::propagate::Halt;
-use crate::search::{Limits, Objective, Outcome, Progress, Solution, Stats, Status, Stop};
-use crate::{Error, Lit};
+use crate::search::{Limits, Outcome, Progress, Solution, Stats, Status, Stop};
 
 /// Once the history is this long, steps closer together than a hundredth of the time so far are merged.
 const FULL_HISTORY: usize = 200;
@@ -29,15 +31,15 @@ struct State {
     error: Option<Error>,
     stats: Stats,
     history: Vec<Progress>,
-    /// Each with the search that learned it.
-    clauses: Vec<(u64, Vec<Lit>)>,
+    /// Those of the stated model and of the presolved one, each with the search that learned it.
+    clauses: [Vec<(u64, Vec<Lit>)>; 2],
 }
 
 pub(in crate::search) struct Shared<'a> {
     pub signal: Signal,
     pub limits: Limits,
     pub started: Instant,
-    objective: Option<&'a Objective>,
+    objective: Option<Objective>,
     listener: Listener<'a>,
     state: Mutex<State>,
     work: AtomicU64,
@@ -45,7 +47,7 @@ pub(in crate::search) struct Shared<'a> {
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(limits: Limits, objective: Option<&'a Objective>, listener: Listener<'a>) -> Self {
+    pub fn new(limits: Limits, objective: Option<Objective>, listener: Listener<'a>) -> Self {
         let limits = limits.remaining();
         let (started, signal) = (Instant::now(), limits.signal());
         Self {
@@ -126,6 +128,12 @@ impl<'a> Shared<'a> {
         self.limits.work.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
     }
 
+    /// About the ticks until the limit on work or on time.
+    pub fn ticks_left(&self) -> u64 {
+        let time = self.limits.time.map_or(Duration::MAX, |limit| limit.saturating_sub(self.started.elapsed()));
+        self.work_left().min((time.as_nanos() / 10).try_into().unwrap_or(u64::MAX))
+    }
+
     pub fn conflicts_left(&self) -> u64 {
         self.limits.conflicts.map_or(u64::MAX, |limit| limit.saturating_sub(self.conflicts.load(Ordering::Relaxed)))
     }
@@ -138,6 +146,7 @@ impl<'a> Shared<'a> {
         total.nodes += stats.nodes;
         total.restarts += stats.restarts;
         total.propagations += stats.propagations;
+        total.presolve += stats.presolve;
     }
 
     pub fn stats(&self) -> Stats {
@@ -214,8 +223,14 @@ impl<'a> Shared<'a> {
     }
 
     /// Publishes the clauses of search `author`, and returns the others' from `cursor` on.
-    pub fn exchange(&self, author: u64, fresh: &mut Vec<Vec<Lit>>, cursor: &mut usize) -> Vec<Vec<Lit>> {
-        let pool = &mut self.state().clauses;
+    pub fn exchange(
+        &self,
+        author: u64,
+        presolved: bool,
+        fresh: &mut Vec<Vec<Lit>>,
+        cursor: &mut usize,
+    ) -> Vec<Vec<Lit>> {
+        let pool = &mut self.state().clauses[usize::from(presolved)];
         let theirs = pool[*cursor..].iter().filter(|entry| entry.0 != author).map(|entry| entry.1.clone()).collect();
         let room = MAX_SHARED_CLAUSES - pool.len();
         pool.extend(fresh.drain(..).take(room).map(|clause| (author, clause)));

@@ -1,10 +1,13 @@
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Member, Shared};
+use crate::clock::Clock;
+use crate::constraints::formula::Flat;
+use crate::domain::{Domains, IntVar, Lit};
 use crate::propagate::Halt;
 use crate::search::searcher::{Budget, Role, Verdict};
 use crate::search::{Problem, Solution, Stats};
-use crate::{Domains, IntVar, Lit};
 
 /// The conflicts allowed for completing a proposal.
 const COMPLETION_CONFLICTS: u64 = 1000;
@@ -37,7 +40,7 @@ pub enum Turn {
 
 /// A [`Worker`]'s link to the rest of the search. Objectives and bounds are in the model's own sense.
 pub struct Team<'a> {
-    pub(crate) problem: &'a Problem,
+    pub(crate) problem: Arc<Problem<'a>>,
     pub(in crate::search) shared: &'a Shared<'a>,
     thread: usize,
     threads: usize,
@@ -46,13 +49,32 @@ pub struct Team<'a> {
     completer: Option<Member<'a>>,
     pub(in crate::search) turn_length: u64,
     pub(in crate::search) turn_spent: u64,
+    /// The complete searches that start from now on are interrupted after so many ticks.
+    pub(super) most_ticks: u64,
     unreported: u64,
 }
 
 impl<'a> Team<'a> {
-    pub(super) fn new(problem: &'a Problem, shared: &'a Shared<'a>, thread: usize, threads: usize, seed: u64) -> Self {
+    pub(super) fn new(
+        problem: Arc<Problem<'a>>,
+        shared: &'a Shared<'a>,
+        thread: usize,
+        threads: usize,
+        seed: u64,
+    ) -> Self {
         let seeds = fastrand::Rng::with_seed(seed ^ (thread as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        Self { problem, shared, thread, threads, seeds, completer: None, turn_length: 0, turn_spent: 0, unreported: 0 }
+        Self {
+            problem,
+            shared,
+            thread,
+            threads,
+            seeds,
+            completer: None,
+            turn_length: 0,
+            turn_spent: 0,
+            most_ticks: u64::MAX,
+            unreported: 0,
+        }
     }
 
     /// The number of this thread, from 0.
@@ -102,17 +124,17 @@ impl<'a> Team<'a> {
 
     /// The best solution that any thread has found.
     pub fn best(&self) -> Option<Solution> {
-        self.shared.best()
+        self.shared.best().map(|best| self.problem.extend(best))
     }
 
     /// The best bound proved so far.
     pub fn bound(&self) -> Option<i64> {
-        Some(self.problem.objective.as_ref()?.signed(self.shared.gap().1?))
+        Some(self.problem.objective()?.signed(self.shared.gap().1?))
     }
 
     /// The domains as the model declares them, less what constraints on one variable rule out. They cost nothing.
     pub fn declared(&self) -> &'a Domains {
-        &self.problem.flat.domains
+        &self.problem.stated.flat.domains
     }
 
     /// The domains after propagation, which hold every solution better than the best; `None` if the search is over.
@@ -132,7 +154,7 @@ impl<'a> Team<'a> {
     /// search has stopped.
     pub fn propose(&mut self, values: impl IntoIterator<Item = (IntVar, i64)>) -> Option<Solution> {
         let lits: Vec<Lit> = values.into_iter().map(|(var, value)| var.eq(value)).collect();
-        if let Err(fault) = lits.iter().try_for_each(|&lit| self.declared().check_lit(lit)) {
+        if let Err(fault) = lits.iter().try_for_each(|&lit| self.problem.flat.domains.check_lit(lit)) {
             self.shared.fail(fault.at("a worker's proposal"));
             return None;
         }
@@ -150,29 +172,30 @@ impl<'a> Team<'a> {
         })
     }
 
-    /// Proposes the hints, so that a solution among them is the first, before any search can find a worse one.
-    pub(super) fn propose_hints(&mut self) {
-        let mut hinted = vec![false; self.declared().var_count()];
-        let latest =
-            self.problem.hints.iter().rev().filter(|(var, _)| !std::mem::replace(&mut hinted[var.index()], true));
-        self.propose(latest.copied());
+    /// A clock that lets a proposal be completed just after the search has stopped.
+    pub(super) fn completion_clock(flat: &Flat, shared: &Shared) -> Clock {
+        let mut clock = shared.clock();
+        clock.grace = COMPLETION_GRACE;
+        clock.set_limit(completion_ticks(flat, shared));
+        clock
+    }
+
+    /// The same thread's link to the same search, for another statement of the model.
+    pub(super) fn for_problem(&mut self, problem: Arc<Problem<'a>>) -> Self {
+        Self::new(problem, self.shared, self.thread, self.threads, self.seed())
     }
 
     fn completer(&mut self) -> Result<&mut Member<'a>, Halt> {
-        let (problem, shared) = (self.problem, self.shared);
-        let allowance = shared.limits.work.unwrap_or(u64::MAX).saturating_add(COMPLETION_TICKS * problem.flat.size());
-        let role = Role::free(self.seed());
+        let role = Role { breaks_symmetry: false, ..Role::free(self.seed()) };
+        let (problem, shared) = (&self.problem, self.shared);
         let completer = match &mut self.completer {
             Some(completer) => completer,
             none => {
-                let mut clock = shared.clock();
-                clock.grace = COMPLETION_GRACE;
-                clock.set_limit(allowance);
-                none.insert(Member::with_clock(problem, shared, role, clock)?)
+                none.insert(Member::with_clock(problem, shared, role, Self::completion_clock(&problem.flat, shared))?)
             }
         };
         let clock = &mut completer.searcher.engine.clock;
-        clock.set_limit(clock.ticks.saturating_add(allowance));
+        clock.set_limit(clock.ticks.saturating_add(completion_ticks(&problem.flat, shared)));
         completer.follow_best();
         Ok(completer)
     }
@@ -180,7 +203,7 @@ impl<'a> Team<'a> {
     /// States that no solution has an objective better than `bound`. The search ends as optimal once the best solution
     /// meets it. The engine cannot check this, so it must be proved.
     pub fn prove_bound(&mut self, bound: i64) {
-        if let Some(objective) = &self.problem.objective {
+        if let Some(objective) = self.problem.objective() {
             self.shared.raise_bound(objective.signed(bound));
         }
     }
@@ -189,6 +212,10 @@ impl<'a> Team<'a> {
     pub fn prove_infeasible(&mut self) {
         self.shared.prove();
     }
+}
+
+fn completion_ticks(flat: &Flat, shared: &Shared) -> u64 {
+    shared.limits.work.unwrap_or(u64::MAX).saturating_add(COMPLETION_TICKS * flat.size())
 }
 
 fn complete(completer: &mut Member, lits: Vec<Lit>) -> Result<Option<Solution>, Halt> {

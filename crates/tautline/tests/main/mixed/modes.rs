@@ -18,6 +18,7 @@ pub struct Mode {
     singleton_at_nodes: Option<Singleton>,
     #[cfg_attr(not(feature = "lp"), allow(dead_code))]
     linear_relaxation: bool,
+    pub presolve: Presolve,
     hinted: bool,
     threads: usize,
     seed: u64,
@@ -28,6 +29,12 @@ fn pick<T, const N: usize>(rng: &mut Rng, choices: [T; N]) -> T {
 }
 
 impl Mode {
+    /// The default strategy, which names no variable and so leaves presolve the most to do.
+    pub fn plain(rng: &mut Rng) -> Self {
+        let (singleton_before, singleton_at_nodes, exploration) = (None, None, Exploration::Complete);
+        Self { learning: true, brancher: None, singleton_before, singleton_at_nodes, exploration, ..Self::random(rng) }
+    }
+
     pub fn random(rng: &mut Rng) -> Self {
         let variable = {
             use VarChoice::*;
@@ -68,6 +75,7 @@ impl Mode {
             hinted: rng.u8(..4) == 0,
             threads: pick(rng, [1, 1, 1, 2]),
             seed: rng.u64(..1000),
+            presolve: Presolve::Auto,
         }
     }
 
@@ -81,7 +89,7 @@ impl Mode {
         vars.iter().filter(|_| self.hinted).for_each(|&var| model.hint(var, rng.i64(-1..=3)));
         let strategy = model.strategy_mut();
         strategy.learning(self.learning).optimization(self.optimization).alternate(self.alternate);
-        strategy.restarts(self.restarts).exploration(self.exploration);
+        strategy.presolve(self.presolve).restarts(self.restarts).exploration(self.exploration);
         #[cfg(feature = "lp")]
         strategy.linear_relaxation(self.linear_relaxation);
         if let Some((variable, value, halves)) = self.brancher.clone() {

@@ -1,0 +1,253 @@
+//! The network as a plain graph of cost matrices, and its dual bound.
+//!
+//! Costs are *lent* from a unit to its edges and collected again at their other ends, which never changes what a full
+//! assignment costs. No cost ever becomes negative, so what can be taken out of every position of a unit is a lower bound.
+//! The order of lending is that of TRW-S (Kolmogorov 2006), in integers.
+
+use std::collections::HashMap;
+
+use crate::local::pairwise::lanes::{Block, Job, LANES, Lanes, dispatch, lanewise};
+use crate::local::pairwise::network::{Network, Scale};
+
+/// A domain is one `u128`.
+const WIDEST: usize = 128;
+/// The most entries in all matrices, counted for each edge: about a millisecond a pass.
+const MOST_ENTRIES: usize = 1 << 22;
+/// Costs are scaled and capped to this many bits, which leaves room for sums of loans.
+const COST_BITS: u32 = 26;
+
+/// An edge as seen from one end.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub other: usize,
+    /// Where the loans of this end and of the other one start.
+    loan: usize,
+    other_loan: usize,
+    /// For each position of the other end, a line over this end's.
+    matrix: usize,
+    /// The average cost, as a share of the cap.
+    pub tightness: f32,
+}
+
+pub(super) struct Graph {
+    pub scale: Scale,
+    pub edges: Vec<Vec<Edge>>,
+    /// Blocks in each line.
+    blocks: usize,
+    matrices: Vec<Block>,
+}
+
+/// A subproblem.
+#[derive(Clone)]
+pub(super) struct Node {
+    pub domains: Vec<u128>,
+    pub bound: i64,
+    /// Units with one position, whose edges are all collected for good.
+    pub closed: Vec<bool>,
+    costs: Vec<Block>,
+    loans: Vec<Block>,
+}
+
+impl Node {
+    pub fn bytes(&self) -> usize {
+        (self.costs.len() + self.loans.len()) * size_of::<Block>()
+    }
+}
+
+pub(super) fn positions(mut domain: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (domain != 0).then(|| domain.trailing_zeros() as usize)?;
+        domain &= domain - 1;
+        Some(position)
+    })
+}
+
+impl Graph {
+    /// The graph and its root, for solutions that cost at most `limit` on the model's scale. `None` if it is too large.
+    pub fn new(network: &Network, limit: i64) -> Option<(Self, Node)> {
+        let count = network.units.len();
+        let width = network.units.iter().map(|unit| unit.width as usize).max().filter(|&width| width <= WIDEST)?;
+        let domains: Vec<u128> =
+            (0..count).map(|unit| network.domain(unit).map(|position| 1 << position).sum()).collect();
+        let mut entries = 0;
+        for unit in 0..count {
+            entries +=
+                network.neighbours(unit).count() * network.layout.axes[network.layout.movers[unit].axis].len() * width;
+            if entries > MOST_ENTRIES {
+                return None;
+            }
+        }
+        let bits = i64::BITS - (limit / network.scale.divisor).leading_zeros();
+        let scale = Scale { shift: network.scale.shift.min(COST_BITS as i32 - bits as i32), ..network.scale };
+        let cap = scale.apply(limit) + 1;
+        let rescale =
+            |cost: i32| (i64::from(cost) >> (network.scale.shift - scale.shift).min(63)).min(cap.into()) as i32;
+
+        let blocks = width / LANES;
+        let mut graph = Self { scale, edges: vec![Vec::new(); count], blocks, matrices: Vec::new() };
+        let mut costs = vec![[0; LANES]; count * blocks];
+        let mut loans = HashMap::new();
+        for unit in 0..count {
+            for position in positions(domains[unit]) {
+                let cost = network.base[network.units[unit].private_start() + position];
+                costs[unit * blocks..].as_flattened_mut()[position] = rescale(cost);
+            }
+            for (other, bond, end) in network.neighbours(unit) {
+                let [loan, other_loan] = [(unit, other), (other, unit)].map(|key| {
+                    let next = loans.len() * blocks;
+                    *loans.entry(key).or_insert(next)
+                });
+                let matrix = graph.matrices.len();
+                graph
+                    .matrices
+                    .resize(matrix + (u128::BITS - domains[other].leading_zeros()) as usize * blocks, [0; LANES]);
+                let (mut sum, interchangeable) = (0.0, network.are_interchangeable(unit, other));
+                for there in positions(domains[other]) {
+                    let line = graph.matrices[matrix + there * blocks..].as_flattened_mut();
+                    for here in positions(domains[unit]) {
+                        // Of the solutions that differ only by such an exchange, the sorted one is enough.
+                        let unsorted = interchangeable && here != there && (here < there) != (unit < other);
+                        let cost = network.pair_cost(bond, end, here, there).filter(|_| !unsorted);
+                        line[here] = cost.map_or(cap, rescale);
+                        sum += line[here] as f32;
+                    }
+                }
+                let tightness = sum / (domains[unit].count_ones() * domains[other].count_ones()) as f32 / cap as f32;
+                graph.edges[unit].push(Edge { other, loan, other_loan, matrix, tightness });
+            }
+        }
+        let loans = vec![[0; LANES]; loans.len() * blocks];
+        Some((graph, Node { domains, bound: 0, closed: vec![false; count], costs, loans }))
+    }
+
+    pub fn cheapest(&self, node: &Node, unit: usize) -> Option<usize> {
+        let costs = node.costs[unit * self.blocks..].as_flattened();
+        positions(node.domains[unit]).min_by_key(|&position| costs[position])
+    }
+
+    /// Raises the bound by a pass over the units in each direction, and removes positions that would take it past
+    /// `limit`. Returns the work done.
+    pub fn tighten(&self, node: &mut Node, limit: i64) -> u64 {
+        let mut work = 0;
+        for forward in [true, false] {
+            dispatch(Pass { graph: self, node, limit, forward, work: &mut work });
+        }
+        work
+    }
+}
+
+struct Pass<'a> {
+    graph: &'a Graph,
+    node: &'a mut Node,
+    limit: i64,
+    forward: bool,
+    work: &'a mut u64,
+}
+
+impl Job for Pass<'_> {
+    #[inline(always)]
+    fn run(mut self, lanes: impl Lanes) {
+        let count = self.graph.edges.len();
+        for step in 0..count {
+            let unit = if self.forward { step } else { count - 1 - step };
+            if self.node.bound > self.limit {
+                return;
+            }
+            if !self.node.closed[unit] {
+                self.visit(unit, lanes);
+            }
+        }
+    }
+}
+
+impl Pass<'_> {
+    #[inline(always)]
+    fn visit(&mut self, unit: usize, lanes: impl Lanes) {
+        let (edges, blocks, forward) = (&self.graph.edges[unit], self.graph.blocks, self.forward);
+        let is_behind = |edge: &Edge| (edge.other < unit) == forward;
+        let (mut behind, mut ahead) = (0, 0);
+        for edge in edges {
+            if self.node.closed[edge.other] {
+                continue;
+            }
+            if is_behind(edge) {
+                behind += 1;
+                self.collect(unit, edge);
+            } else {
+                ahead += 1;
+            }
+        }
+        let node = &mut *self.node;
+        let costs = &mut node.costs[unit * blocks..][..blocks];
+        let least = positions(node.domains[unit]).map(|position| costs.as_flattened()[position]).min().unwrap_or(0);
+        node.bound += i64::from(least);
+        if node.bound > self.limit {
+            return;
+        }
+        let mut affordable = 0;
+        for (index, block) in costs.iter_mut().enumerate() {
+            *block = lanewise(|lane| (block[lane] - least).max(0));
+            let bits = lanes.sums_at_most(block, &[0; LANES], (self.limit - node.bound) as i32);
+            affordable |= u128::from(bits) << (index * LANES);
+        }
+        node.domains[unit] &= affordable;
+        *self.work += 30 + edges.len() as u64 * 3;
+        if node.domains[unit].is_power_of_two() {
+            return self.close(unit);
+        }
+        // A share of each cost, rounded down, as a multiplication.
+        let share = (1 << 16) / behind.max(ahead).max(1);
+        for (index, block) in costs.iter_mut().enumerate() {
+            let loan: Block =
+                lanewise(|lane| (block[lane] >> 16) * share + (((block[lane] & 0xffff) * (share >> 1)) >> 15));
+            for edge in edges.iter().filter(|edge| !node.closed[edge.other] && !is_behind(edge)) {
+                let lent = &mut node.loans[edge.loan + index];
+                *lent = lanewise(|lane| lent[lane] + loan[lane]);
+            }
+            *block = lanewise(|lane| block[lane] - ahead * loan[lane]);
+        }
+    }
+
+    /// Moves all costs around a unit with one position to its neighbours.
+    #[inline(always)]
+    fn close(&mut self, unit: usize) {
+        self.node.closed[unit] = true;
+        for edge in &self.graph.edges[unit] {
+            let back = self.graph.edges[edge.other].iter().find(|back| back.other == unit);
+            if let Some(back) = back.filter(|_| !self.node.closed[edge.other]) {
+                self.collect(edge.other, back);
+            }
+        }
+    }
+
+    /// Takes from an edge, for each position of `unit`, the least that it costs there.
+    #[inline(always)]
+    fn collect(&mut self, unit: usize, edge: &Edge) {
+        let (blocks, node) = (self.graph.blocks, &mut *self.node);
+        let (theirs, anchor) = (node.domains[edge.other], node.domains[unit].trailing_zeros() as usize);
+        for index in 0..blocks {
+            if (node.domains[unit] >> (index * LANES)) as u16 == 0 {
+                continue;
+            }
+            let their_loans = node.loans[edge.other_loan..][..blocks].as_flattened();
+            let mut least = [i32::MAX; LANES];
+            for there in positions(theirs) {
+                let (line, loan) = (&self.graph.matrices[edge.matrix + there * blocks + index], their_loans[there]);
+                for lane in 0..LANES {
+                    least[lane] = least[lane].min(line[lane] + loan);
+                }
+            }
+            let (costs, lent) = (&mut node.costs[unit * blocks + index], &mut node.loans[edge.loan + index]);
+            *costs = lanewise(|lane| (costs[lane] + least[lane] + lent[lane]).clamp(0, 4 << COST_BITS));
+            *lent = lanewise(|lane| -least[lane]);
+            *self.work += 12 + 2 * u64::from(theirs.count_ones());
+        }
+        // A constant can pass between the two loans freely. Pinning one keeps both from drifting out of range.
+        let drift = node.loans[edge.loan..].as_flattened()[anchor];
+        for (start, change) in [(edge.loan, -drift), (edge.other_loan, drift)] {
+            for block in &mut node.loans[start..][..blocks] {
+                *block = lanewise(|lane| (block[lane] + change).clamp(-8 << COST_BITS, 8 << COST_BITS));
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Reads the distance rules out of a model.
+
+use rustc_hash::FxHashMap;
+
+use super::network::{Gap, LARGEST_TABLE, Network, Rule};
+use crate::clock::Clock;
+use crate::constraints::formula::Flat;
+use crate::domain::{Domains, IntVar, Relation};
+use crate::presolve::Distances;
+use crate::propagate::Statement;
+
+/// A rule takes some 50 bytes.
+const MOST_RULES: usize = 4_000_000;
+
+pub(crate) struct Extract {
+    /// Numbered as the network numbers them.
+    pub vars: Vec<IntVar>,
+    pub network: Network,
+    /// Pairs whose rule is only the distance of an `x + d ≤ y`. Most such pairs can exchange their values.
+    pub orders: Vec<[u32; 2]>,
+}
+
+/// `None` if the network would be too large, or the clock is up.
+///
+/// With `only`, those are the variables, and rules on others are left out. Otherwise they are all that have a rule.
+pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, clock: &mut Clock) -> Option<Extract> {
+    let mut reader = Reader { vars: Vec::new(), numbers: FxHashMap::default(), rules: Vec::new(), closed: false };
+    reader.number(only.unwrap_or_default());
+    reader.closed = only.is_some();
+    let (mut distances, mut orders) = (Distances::default(), Vec::new());
+    for (propagator, _) in flat.propagators().filter(|&(_, guard)| flat.is_enforced(guard)) {
+        let (before, mut fits) = (reader.rules.len(), true);
+        propagator.certainties(&flat.domains, |statement| {
+            let order =
+                reader.closed.then(|| order(statement)).flatten().map(|(vars, gap)| (reader.number(&vars), gap));
+            if let Some((&[x, y], gap)) = order.as_ref().map(|(ends, gap)| (&ends[..], *gap)) {
+                orders.push([x, y]);
+                fits &= reader.add(&[x], &[y], Gap::AtLeast(gap)).is_some();
+            }
+            fits &= distances.read(statement, |xs, ys, gap| reader.add_groups(xs, ys, gap)) != Some(None);
+        });
+        clock.spend(8 + 2 * (reader.rules.len() - before) as u64).ok().filter(|()| fits)?;
+    }
+    let network = Network::new(&values(&flat.domains, &reader.vars)?, reader.rules)?;
+    Some(Extract { vars: reader.vars, network, orders })
+}
+
+/// The earlier and the later variable of a difference with a positive gap.
+fn order(statement: Statement) -> Option<([IntVar; 2], i64)> {
+    let Statement::Linear { terms: &[a, b], constant, relation: Relation::AtMost } = statement else { return None };
+    let (earlier, later) = if a.coefficient() > 0 { (a, -b) } else { (b, -a) };
+    Some(([earlier, later], i64::try_from(constant).ok().filter(|&gap| gap > 0)?))
+}
+
+fn values(domains: &Domains, vars: &[IntVar]) -> Option<Vec<Vec<i64>>> {
+    let total = vars.iter().map(|&var| domains.size(var)).fold(0, u64::saturating_add);
+    (total <= LARGEST_TABLE as u64).then(|| vars.iter().map(|&var| domains.values(var).collect()).collect())
+}
+
+struct Reader {
+    vars: Vec<IntVar>,
+    numbers: FxHashMap<IntVar, u32>,
+    rules: Vec<Rule>,
+    /// Whether variables without a number stay without one.
+    closed: bool,
+}
+
+impl Reader {
+    fn number(&mut self, vars: &[IntVar]) -> Vec<u32> {
+        let number = |&var: &IntVar| match self.numbers.get(&var) {
+            None if !self.closed => {
+                self.numbers.insert(var, self.vars.len() as u32);
+                self.vars.push(var);
+                Some(self.vars.len() as u32 - 1)
+            }
+            known => known.copied(),
+        };
+        vars.iter().filter_map(number).collect()
+    }
+
+    fn add_groups(&mut self, xs: &[IntVar], ys: Option<&[IntVar]>, gap: Gap) -> Option<()> {
+        match (self.number(xs), ys.map(|ys| self.number(ys))) {
+            (xs, Some(ys)) => self.add(&xs, &ys, gap),
+            (xs, None) => (1..xs.len()).try_for_each(|last| self.add(&xs[..last], &xs[last..=last], gap)),
+        }
+    }
+
+    fn add(&mut self, xs: &[u32], ys: &[u32], gap: Gap) -> Option<()> {
+        let pairs = xs.iter().flat_map(|&x| ys.iter().map(move |&y| [x, y])).filter(|[x, y]| x != y);
+        let fits = self.rules.len() + xs.len() * ys.len() <= MOST_RULES;
+        fits.then(|| self.rules.extend(pairs.map(|ends| Rule { ends, gap })))
+    }
+}

@@ -1,0 +1,257 @@
+//! Repair by constraint weighting: move a unit out of a broken rule, and make rules that stay broken weigh more.
+
+use fastrand::Rng;
+
+use super::network::{Gap, Link, Network, Placement};
+
+/// How many broken rules one step looks at.
+const SAMPLE: usize = 4;
+/// A unit may not return to a placement for up to so many steps.
+const TABU_STEPS: u32 = 3;
+
+/// One step in so many makes its best move even if that is worse: no weight mends a rule that takes two moves.
+const UPHILL_ODDS: u32 = 32;
+
+const NOT_BROKEN: u32 = u32::MAX;
+const UNPLACED: u16 = u16::MAX;
+
+/// A placement of every unit, which may break rules.
+#[derive(Clone, Debug)]
+pub(crate) struct Weighting {
+    pub network: Network,
+    /// Which values a move may use.
+    pub open: Vec<bool>,
+    /// Table entries read or written since the caller last took the count.
+    pub work: u64,
+    pub rng: Rng,
+    position: Vec<u16>,
+    /// For each variable and value, the weight of the rules that it would break, up to a constant for each variable.
+    penalty: Vec<i32>,
+    weight: Vec<i32>,
+    /// What the weights have gained since they last faded.
+    added_weight: u64,
+    broken: Vec<u32>,
+    slot_in_broken: Vec<u32>,
+    /// For each unit and value of its first variable, the step from which it may return there.
+    tabu_until: Vec<u32>,
+    steps: u32,
+}
+
+impl Weighting {
+    /// Places the units greedily, those with the least room first.
+    pub(crate) fn new(network: Network, rng: Rng) -> Self {
+        let (vars, width, rules) = (network.unit_of.len() + 1, network.values.len(), network.rules.len());
+        let mut state = Weighting {
+            open: vec![true; width],
+            work: 0,
+            rng,
+            position: vec![UNPLACED; vars],
+            penalty: vec![0; vars * width],
+            weight: vec![1; rules],
+            added_weight: 0,
+            broken: Vec::new(),
+            slot_in_broken: vec![NOT_BROKEN; rules],
+            tabu_until: vec![0; network.units.len() * width],
+            steps: 0,
+            network,
+        };
+        let mut order: Vec<usize> = (0..state.network.units.len()).collect();
+        order.sort_by_cached_key(|&unit| {
+            let links: usize = state.network.units[unit].vars.iter().map(|&var| state.network.links(var).len()).sum();
+            (state.network.placements(unit).len() << 16) / (links + 1)
+        });
+        for unit in order {
+            if let Some((placement, _)) = state.cheapest(unit, |_, _| true) {
+                state.place(unit, placement);
+            }
+        }
+        state
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        self.broken.is_empty()
+    }
+
+    pub(crate) fn value(&self, var: usize) -> i64 {
+        self.network.values[usize::from(self.position[var])]
+    }
+
+    pub(crate) fn placement(&self, unit: usize) -> Placement {
+        let [x, y] = self.network.units[unit].vars;
+        [x, if y == self.network.spare() { x } else { y }].map(|var| self.position[var as usize])
+    }
+
+    pub(crate) fn is_open(&self, placement: Placement) -> bool {
+        self.open[usize::from(placement[0])] & self.open[usize::from(placement[1])]
+    }
+
+    pub(crate) fn cost(&self, unit: usize, placement: Placement) -> i32 {
+        let (width, [x, y]) = (self.open.len(), self.network.units[unit].vars);
+        self.penalty[x as usize * width + usize::from(placement[0])]
+            + self.penalty[y as usize * width + usize::from(placement[1])]
+    }
+
+    /// The unit at a random end of a random broken rule.
+    pub(crate) fn unit_in_conflict(&mut self) -> Option<usize> {
+        let rule = *self.rng.choice(&self.broken)?;
+        Some(self.network.unit_of[self.network.rules[rule as usize].ends[self.rng.usize(..2)] as usize] as usize)
+    }
+
+    /// The allowed placement of least cost, and that cost. Ties fall at random.
+    pub(crate) fn cheapest(
+        &mut self,
+        unit: usize,
+        allowed: impl Fn(&Self, Placement) -> bool,
+    ) -> Option<(Placement, i32)> {
+        let salt = self.rng.u32(..) | 1;
+        let placements = self.network.placements(unit);
+        self.work += placements.len() as u64;
+        // One number orders by cost, then by a hash, and ends in the placement's index, which has at most 17 bits.
+        let rank = |(index, &placement): (usize, &Placement)| {
+            let tie = (index as u32 + 1).wrapping_mul(salt) & 0xfffe_0000;
+            let rank = i64::from(self.cost(unit, placement)) << 32 | i64::from(tie) | index as i64;
+            if allowed(self, placement) { rank } else { i64::MAX }
+        };
+        let best = placements.iter().enumerate().map(rank).min().filter(|&best| best != i64::MAX)?;
+        Some((placements[best as usize & 0x1_ffff], (best >> 32) as i32))
+    }
+
+    /// Makes the best move out of a few broken rules, or raises their weights when there is none.
+    pub(crate) fn step(&mut self) {
+        if self.steps == u32::MAX - TABU_STEPS - 2 {
+            self.steps = 0;
+            self.tabu_until.fill(0);
+        }
+        self.steps += 1;
+        let (count, width) = (self.broken.len(), self.open.len());
+        let first = self.rng.usize(..count);
+        let sample = (0..count.min(SAMPLE)).map(|offset| (first + offset) % count);
+        let mut best: Option<(i32, usize, Placement)> = None;
+        for slot in sample.clone() {
+            let mut ends = self.network.rules[self.broken[slot] as usize].ends;
+            ends.rotate_left(self.rng.usize(..2));
+            for end in ends {
+                let unit = self.network.unit_of[end as usize] as usize;
+                let now = self.placement(unit);
+                let allowed = |state: &Self, to: Placement| {
+                    (to != now)
+                        & state.is_open(to)
+                        & (state.tabu_until[unit * width + usize::from(to[0])] <= state.steps)
+                };
+                if let Some((placement, cost)) = self.cheapest(unit, allowed) {
+                    let change = cost - self.cost(unit, now);
+                    if best.is_none_or(|(least, ..)| change < least) {
+                        best = Some((change, unit, placement));
+                    }
+                }
+            }
+        }
+        if best.is_none_or(|(change, ..)| change >= 0) {
+            for slot in sample {
+                self.add_weight(self.broken[slot], 1);
+                self.added_weight += 1;
+            }
+            if self.added_weight > self.weight.len() as u64 {
+                self.fade_weights();
+            }
+        }
+        if let Some((_, unit, placement)) = best.filter(|&(change, ..)| change <= 0 || self.rng.u32(..UPHILL_ODDS) == 0)
+        {
+            let left = unit * width + usize::from(self.placement(unit)[0]);
+            self.tabu_until[left] = self.steps + 1 + self.rng.u32(..=TABU_STEPS);
+            self.place(unit, placement);
+        }
+    }
+
+    /// Takes over the values of a solution.
+    pub(crate) fn adopt(&mut self, values: &[i64]) {
+        for unit in 0..self.network.units.len() {
+            let position = |var: u32| self.network.position(*values.get(var as usize)?);
+            if let [Some(first), second] = self.network.units[unit].vars.map(position)
+                && self.placement(unit) != [first, second.unwrap_or(first)]
+            {
+                self.place(unit, [first, second.unwrap_or(first)]);
+            }
+        }
+    }
+
+    /// Moves about half of the units to other open placements, the cheapest.
+    pub(crate) fn scatter(&mut self) {
+        for unit in 0..self.network.units.len() {
+            let now = self.placement(unit);
+            if self.rng.bool()
+                && let Some((placement, _)) = self.cheapest(unit, |state, to| state.is_open(to) & (to != now))
+            {
+                self.place(unit, placement);
+            }
+        }
+    }
+
+    pub(crate) fn place(&mut self, unit: usize, placement: Placement) {
+        for (var, to) in self.network.units[unit].vars.into_iter().zip(placement) {
+            let from = std::mem::replace(&mut self.position[var as usize], to);
+            for index in 0..self.network.links(var).len() {
+                let link = self.network.links(var)[index];
+                let weight = self.weight[link.rule as usize];
+                let was_broken = from != UNPLACED && self.charge(link, from, -weight);
+                match (was_broken, self.charge(link, to, weight)) {
+                    (false, true) => {
+                        self.slot_in_broken[link.rule as usize] = self.broken.len() as u32;
+                        self.broken.push(link.rule);
+                    }
+                    (true, false) => {
+                        let slot = std::mem::replace(&mut self.slot_in_broken[link.rule as usize], NOT_BROKEN);
+                        self.broken.swap_remove(slot as usize);
+                        if let Some(&moved) = self.broken.get(slot as usize) {
+                            self.slot_in_broken[moved as usize] = slot;
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            self.work += 8 * self.network.links(var).len() as u64;
+        }
+    }
+
+    /// Adds `weight` to the values of the link's far end that clash with the value `at`; tells if it has one of them.
+    #[inline(always)]
+    fn charge(&mut self, link: Link, at: u16, weight: i32) -> bool {
+        let row = &mut self.penalty[link.other as usize * self.open.len()..];
+        let other = self.position[link.other as usize];
+        if link.windows != Link::EXACT {
+            let [start, end] = self.network.windows[link.windows as usize + usize::from(at)];
+            row[usize::from(start)..usize::from(end)].iter_mut().for_each(|penalty| *penalty += weight);
+            return (start..end).contains(&other);
+        }
+        let (Gap::Exactly(distance) | Gap::AtLeast(distance)) = self.network.rules[link.rule as usize].gap;
+        let value = self.network.values[usize::from(at)];
+        let mut broken = other != UNPLACED;
+        for fitting in [value - distance, value + distance].into_iter().skip(usize::from(distance == 0)) {
+            if let Some(position) = self.network.position(fitting) {
+                row[usize::from(position)] -= weight;
+                broken &= position != other;
+            }
+        }
+        broken
+    }
+
+    fn add_weight(&mut self, rule: u32, extra: i32) {
+        self.weight[rule as usize] += extra;
+        let ([x, y], windows) = (self.network.rules[rule as usize].ends, self.network.windows_of[rule as usize]);
+        for (var, other) in [(x, y), (y, x)] {
+            self.charge(Link { other, rule, windows }, self.position[var as usize], extra);
+        }
+        self.work += 8;
+    }
+
+    /// Halves the weights, so that old trouble is forgotten and no sum overflows.
+    fn fade_weights(&mut self) {
+        for rule in 0..self.weight.len() {
+            if self.weight[rule] > 1 {
+                self.add_weight(rule as u32, -(self.weight[rule] / 2));
+            }
+        }
+        self.added_weight = 0;
+        self.work += self.weight.len() as u64;
+    }
+}

@@ -1,0 +1,207 @@
+//! What a cluster allows and costs for each pair of values, in the shortest form that holds it.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::clusters::Cluster;
+use crate::domain::{IntVar, MAX_VALUE};
+use crate::presolve::block::{Block, cost};
+use crate::presolve::posted::Posted;
+use crate::presolve::state::{State, Step};
+use crate::propagate::{Price, Statement};
+
+/// The most pairs of values, or of differences, that are tried.
+const MOST_TRIED: usize = 1 << 16;
+/// Completing one pair may take this long, some 100 µs. Postsolve does it again for each solution.
+const MOST_TICKS: u64 = 10_000;
+/// Prices by distance are listed up to this one.
+const LONGEST_LIST: u64 = 64;
+
+/// What is forbidden.
+pub(super) enum Hard {
+    None,
+    AtLeast(i64),
+    Exactly(i64),
+    Other,
+}
+
+/// The values that the inner variables can take together, with 0 for those that cost nothing, end to end.
+type Outcome = SmallVec<[i64; 8]>;
+
+/// Distances from the first to the last that occur, all with one outcome.
+struct Band {
+    first: u64,
+    last: u64,
+    outcome: usize,
+}
+
+pub(super) struct Table {
+    values: [Vec<i64>; 2],
+    /// The first is that of a forbidden pair.
+    outcomes: Vec<Outcome>,
+    /// The outcome of each pair of values; by its difference alone, with 0 before it, if that is all that counts.
+    entries: FxHashMap<(i64, i64), usize>,
+    is_by_difference: bool,
+    /// If the outcome depends only on the distance.
+    bands: Option<Vec<Band>>,
+    pub hard: Hard,
+}
+
+impl Table {
+    /// `None` if it is too large.
+    pub fn new(state: &mut State, cluster: &Cluster, block: &Block) -> Step<Option<Self>> {
+        let values = super::given(state, cluster).map(|var| state.domains.values(var).collect());
+        let (outcomes, entries) = (vec![Outcome::new()], FxHashMap::default());
+        let is_by_difference = depends_on_difference(state, cluster);
+        let mut this = Self { values, outcomes, entries, is_by_difference, bands: None, hard: Hard::Other };
+        let pairs = this.pairs_to_try(&mut state.clock.ticks);
+        if pairs.len() > MOST_TRIED {
+            return Ok(None);
+        }
+        let (mut local, mut numbers) = (vec![0; cluster.vars.len() + 1], FxHashMap::from_iter([(Outcome::new(), 0)]));
+        let mut rows: Vec<Outcome> = Vec::new();
+        for (a, b) in pairs {
+            local[1..=cluster.given].copy_from_slice(&[a, b][..cluster.given]);
+            let mut note = |values: &[i64]| {
+                let inner = values[1 + cluster.given..].iter().zip(&cluster.weights);
+                rows.push(inner.map(|(&value, &weight)| if weight == 0 { 0 } else { value }).collect());
+                if cluster.has_cost { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            };
+            let mut ticks = 0;
+            let finished = block.for_each(&mut local, &mut ticks, MOST_TICKS, &mut note).is_ok();
+            state.spend(8 + ticks)?;
+            if !finished {
+                return Ok(None);
+            }
+            rows.sort_unstable();
+            rows.dedup();
+            let outcome = *numbers.entry(rows.drain(..).flatten().collect()).or_insert_with_key(|outcome| {
+                this.outcomes.push(outcome.clone());
+                this.outcomes.len() - 1
+            });
+            this.entries.insert(this.key(a, b), outcome);
+        }
+        this.bands = (cluster.given == 2).then(|| this.find_bands()).flatten();
+        this.hard = this.find_hard();
+        let is_too_large = matches!(this.hard, Hard::Other) && this.pair_count() > MOST_TRIED;
+        Ok((!is_too_large).then_some(this))
+    }
+
+    fn key(&self, a: i64, b: i64) -> (i64, i64) {
+        if self.is_by_difference { (0, b - a) } else { (a, b) }
+    }
+
+    fn pair_count(&self) -> usize {
+        self.values[0].len() * self.values[1].len()
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = (i64, i64)> {
+        self.values[0].iter().flat_map(|&a| self.values[1].iter().map(move |&b| (a, b)))
+    }
+
+    /// A pair for each key; more than are tried if there are too many.
+    fn pairs_to_try(&self, ticks: &mut u64) -> Vec<(i64, i64)> {
+        let [xs, ys] = &self.values;
+        let (low, high) = (ys[0] - xs[xs.len() - 1], ys[ys.len() - 1] - xs[0]);
+        if !self.is_by_difference || high.abs_diff(low) > 1 << 20 {
+            return self.pairs().take(MOST_TRIED + 1).collect();
+        }
+        if high - low + 2 == (xs.len() + ys.len()) as i64 {
+            // Neither domain has a hole, so two sides of the table show every difference.
+            return xs.iter().map(|&a| (a, ys[0])).chain(ys[1..].iter().map(|&b| (xs[0], b))).collect();
+        }
+        *ticks += (self.pair_count() / 4) as u64 + (high - low) as u64 / 64;
+        let mut seen = vec![false; (high - low) as usize + 1];
+        self.pairs().filter(|&(a, b)| !std::mem::replace(&mut seen[(b - a - low) as usize], true)).collect()
+    }
+
+    pub fn allows(&self, a: i64, b: i64) -> bool {
+        self.entries.get(&self.key(a, b)).is_some_and(|&outcome| outcome != 0)
+    }
+
+    fn find_bands(&self) -> Option<Vec<Band>> {
+        let mut samples: Vec<(u64, usize)> =
+            self.entries.iter().map(|(&(a, b), &outcome)| (a.abs_diff(b), outcome)).collect();
+        samples.sort_unstable();
+        samples.dedup();
+        let runs = samples.chunk_by(|a, b| a.1 == b.1);
+        let bands = runs.map(|run| Band { first: run[0].0, last: run[run.len() - 1].0, outcome: run[0].1 });
+        samples.windows(2).all(|pair| pair[0].0 < pair[1].0).then(|| bands.collect())
+    }
+
+    fn find_hard(&self) -> Hard {
+        if self.entries.values().all(|&outcome| outcome != 0) {
+            return Hard::None;
+        }
+        let Some(bands) = &self.bands else { return Hard::Other };
+        let allowed: Vec<&Band> = bands.iter().filter(|band| band.outcome != 0).collect();
+        match allowed[..] {
+            [only] if only.first == only.last => Hard::Exactly(only.first as i64),
+            _ if bands[0].outcome == 0 && allowed.len() + 1 == bands.len() => Hard::AtLeast(bands[0].last as i64 + 1),
+            _ => Hard::Other,
+        }
+    }
+
+    /// The least cost by the `weights` of the inner variables, and the price beyond that. Forbidden pairs may have any.
+    pub fn price(&self, weights: &[i64], ticks: &mut u64) -> Option<(i128, Price)> {
+        let cheapest = |outcome: &Outcome| outcome.chunks(weights.len()).map(|values| cost(weights, values)).min();
+        let costs: SmallVec<[Option<i128>; 6]> = self.outcomes.iter().map(cheapest).collect();
+        let least = costs.iter().flatten().copied().min().unwrap_or(0);
+        let extra =
+            |cost: &Option<i128>| i64::try_from(cost.unwrap_or(least) - least).ok().filter(|&extra| extra <= MAX_VALUE);
+        let extras: SmallVec<[i64; 6]> = costs.iter().map(extra).collect::<Option<_>>()?;
+        *ticks += 4 * extras.len() as u64;
+        if let Some(price) = self.bands.as_ref().and_then(|bands| by_distance(bands, &extras)) {
+            return Some((least, price));
+        }
+        *ticks += 4 * self.pair_count().min(MOST_TRIED) as u64;
+        let rows = self.pairs().map(|(a, b)| ((a, b), extras[self.entries[&self.key(a, b)]]));
+        (self.pair_count() <= MOST_TRIED).then(|| (least, Price::Table(rows.filter(|row| row.1 > 0).collect())))
+    }
+}
+
+fn by_distance(bands: &[Band], extras: &[i64]) -> Option<Price> {
+    let allowed = || bands.iter().filter(|band| band.outcome != 0);
+    let Some(dearest) = allowed().rfind(|band| extras[band.outcome] > 0) else {
+        return Some(Price::ByDistance(SmallVec::new()));
+    };
+    let (cost, mut free) = (extras[dearest.outcome], allowed().filter(|band| extras[band.outcome] == 0));
+    let has_one_cost = allowed().all(|band| [0, cost].contains(&extras[band.outcome]));
+    let nearest_free = free.next()?;
+    if has_one_cost && nearest_free.first > dearest.last && dearest.last > 1 {
+        Some(Price::IfCloser { distance: dearest.last + 1, cost })
+    } else if dearest.last < LONGEST_LIST && allowed().any(|band| band.first > dearest.last) {
+        let at = |distance: u64| allowed().find(|band| (band.first..=band.last).contains(&distance));
+        Some(Price::ByDistance(
+            (0..=dearest.last).map(|distance| at(distance).map_or(0, |band| extras[band.outcome])).collect(),
+        ))
+    } else {
+        let is_one_distance = has_one_cost && nearest_free.first == nearest_free.last && free.next().is_none();
+        is_one_distance.then_some(Price::UnlessDistance { distance: nearest_free.first, cost })
+    }
+}
+
+/// Whether no constraint of the cluster notices if both its given variables move by one amount.
+fn depends_on_difference(state: &State, cluster: &Cluster) -> bool {
+    let is_given = |var: usize| cluster.vars[..cluster.given].contains(&(var as u32));
+    let shift = |view: IntVar| if is_given(view.index()) { i128::from(view.coefficient()) } else { 0 };
+    let is_blind = |posted: &Posted| match posted {
+        _ if !posted.vars().any(is_given) => true,
+        Posted::Row(row) => {
+            !is_given(row.guard.var()) && row.sum.terms.iter().map(|&term| shift(term)).sum::<i128>() == 0
+        }
+        Posted::Global(global) if !is_given(global.guard.var()) => {
+            let moves_as_one = |statement: Statement| match statement {
+                Statement::Separated { xs: &[x], ys: &[y], .. } | Statement::ExactDistance { x, y, .. } => {
+                    (shift(x) == shift(y)).then_some(())
+                }
+                _ => None,
+            };
+            global.meaning(&state.domains, moves_as_one).is_some()
+        }
+        _ => false,
+    };
+    cluster.given == 2 && cluster.places.iter().all(|&place| is_blind(&state.constraints[place as usize]))
+}

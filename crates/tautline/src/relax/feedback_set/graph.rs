@@ -1,0 +1,81 @@
+//! The problem in its sparse form: weighted items, arcs, conflicts and needs.
+
+use smallvec::SmallVec;
+
+/// A sorted list of items.
+pub(super) type List = SmallVec<[u32; 4]>;
+
+/// A node, or an optional arc seen as a node between its two ends.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Item {
+    pub weight: i64,
+    pub successors: List,
+    pub predecessors: List,
+    /// Items that cannot be kept with this one. A pair in conflict has no arcs: any cycle through it is already broken.
+    pub conflicts: List,
+    /// The ends of an optional arc, which are kept whenever it is.
+    pub needs: List,
+    pub needed_by: List,
+}
+
+impl Item {
+    pub fn has_arcs(&self) -> bool {
+        !self.successors.is_empty() || !self.predecessors.is_empty()
+    }
+
+    pub fn is_tied(&self) -> bool {
+        !self.needs.is_empty() || !self.needed_by.is_empty()
+    }
+
+    pub fn lists(&self) -> [&List; 5] {
+        [&self.successors, &self.predecessors, &self.conflicts, &self.needs, &self.needed_by]
+    }
+
+    pub fn lists_mut(&mut self) -> [&mut List; 5] {
+        [&mut self.successors, &mut self.predecessors, &mut self.conflicts, &mut self.needs, &mut self.needed_by]
+    }
+
+    pub fn neighbours(&self) -> impl Iterator<Item = u32> {
+        self.lists().into_iter().flatten().copied()
+    }
+}
+
+pub(super) fn has(list: &List, item: u32) -> bool {
+    list.binary_search(&item).is_ok()
+}
+
+/// Returns whether the item is new.
+pub(super) fn insert(list: &mut List, item: u32) -> bool {
+    list.binary_search(&item).map_err(|at| list.insert(at, item)).is_err()
+}
+
+/// Returns whether the item was there.
+pub(super) fn remove(list: &mut List, item: u32) -> bool {
+    list.binary_search(&item).map(|at| list.remove(at)).is_ok()
+}
+
+/// Splits the `open` items into parts that share nothing. Each part comes as its members and as a graph of its own.
+pub(super) fn split(mut items: Vec<Item>, open: impl Fn(usize) -> bool) -> Vec<(Vec<u32>, Vec<Item>)> {
+    let mut seen = vec![false; items.len()];
+    let mut local = vec![0; items.len()];
+    let mut parts = Vec::new();
+    for root in (0..items.len()).filter(|&root| open(root)) {
+        if std::mem::replace(&mut seen[root], true) {
+            continue;
+        }
+        let (mut members, mut visited) = (vec![root as u32], 0);
+        while let Some(&member) = members.get(visited) {
+            let neighbours = items[member as usize].neighbours();
+            members.extend(neighbours.filter(|&next| !std::mem::replace(&mut seen[next as usize], true)));
+            visited += 1;
+        }
+        members.sort_unstable();
+        members.iter().zip(0..).for_each(|(&member, index)| local[member as usize] = index);
+        let mut part: Vec<Item> = members.iter().map(|&member| std::mem::take(&mut items[member as usize])).collect();
+        for entry in part.iter_mut().flat_map(Item::lists_mut).flatten() {
+            *entry = local[*entry as usize];
+        }
+        parts.push((members, part));
+    }
+    parts
+}

@@ -1,0 +1,5 @@
+//! Relaxations: each solves a part of the model, and so bounds the whole.
+
+pub(crate) mod feedback_set;
+#[cfg(feature = "lp")]
+pub(crate) mod linear;

@@ -1,0 +1,91 @@
+//! When a model is presolved: so that this never takes more than a part of the search's time.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Shared;
+use crate::presolve::{Presolve, Reductions, TICKS_PER_SIZE};
+use crate::propagate::Halt;
+use crate::search::subsolvers::{self, Subsolver};
+use crate::search::{Problem, Stats};
+
+/// A model up to this size is first searched as it is for this many ticks, some 0.3 ms, in which most are solved.
+const LARGEST_OPENED: u64 = 1000;
+const OPENING_TICKS: u64 = 30_000;
+/// Where the stated model has workers or subsolvers, those first get this many ticks, and more for each part of its size.
+const HEAD_START: (u64, u64) = (2_000_000, 500);
+/// Presolve takes at most one part in this many of the time that is left.
+const PARTS: u64 = 3;
+
+/// A model with the subsolvers that it gets. These share their tables among the threads.
+pub(super) struct Staffed<'a> {
+    pub problem: Arc<Problem<'a>>,
+    pub subsolvers: Vec<Subsolver>,
+    pub reductions: Reductions,
+}
+
+pub(in crate::search) struct Presolving<'a> {
+    pub(super) stated: Staffed<'a>,
+    /// The ticks of a thread after which the model is presolved, if it is.
+    pub(super) due: Option<u64>,
+    shared: &'a Shared<'a>,
+    presolved: OnceLock<Option<Staffed<'a>>>,
+}
+
+impl<'a> Presolving<'a> {
+    pub(super) fn new(problem: &Arc<Problem<'a>>, shared: &'a Shared<'a>) -> Self {
+        let (strategy, subsolvers) = (problem.strategy(), subsolvers::choose(problem));
+        let is_staffed = !strategy.workers.is_empty() || !subsolvers.is_empty();
+        let due = match strategy.presolve {
+            _ if !Self::is_wanted(problem) => None,
+            Presolve::Auto if is_staffed => Some(HEAD_START.0 + HEAD_START.1 * problem.flat.size()),
+            _ => Some(0),
+        };
+        let stated = Staffed { problem: Arc::clone(problem), subsolvers, reductions: Reductions::default() };
+        Self { stated, due, shared, presolved: OnceLock::new() }
+    }
+
+    pub fn is_wanted(problem: &Problem) -> bool {
+        let strategy = problem.strategy();
+        strategy.presolve == Presolve::Always || strategy.presolve == Presolve::Auto && strategy.learns()
+    }
+
+    /// The ticks for which a model is searched before it is presolved, if it is small enough for that.
+    pub(super) fn opening_ticks(problem: &Problem) -> Option<u64> {
+        (problem.strategy().presolve == Presolve::Auto && problem.flat.size() <= LARGEST_OPENED)
+            .then_some(OPENING_TICKS)
+    }
+
+    pub(super) fn has_opening(&self) -> bool {
+        self.due == Some(0) && Self::opening_ticks(&self.stated.problem).is_some()
+    }
+
+    /// Whether some thread has presolved the model.
+    pub(super) fn is_done(&self) -> bool {
+        self.presolved.get().is_some()
+    }
+
+    /// The first thread to ask does the work, and the others wait for it.
+    pub(super) fn presolved(&self) -> Option<&Staffed<'a>> {
+        let staff = |(problem, reductions)| {
+            let problem = Arc::new(problem);
+            Staffed { subsolvers: subsolvers::choose(&problem), problem, reductions }
+        };
+        self.presolved.get_or_init(|| Self::presolve(&self.stated.problem, None, self.shared).map(staff)).as_ref()
+    }
+
+    /// `None` if there is no time for it, or nothing to gain.
+    pub fn presolve(
+        problem: &Problem<'a>,
+        enumerated: Option<&[bool]>,
+        shared: &Shared,
+    ) -> Option<(Problem<'a>, Reductions)> {
+        let (budget, least) = (shared.ticks_left() / PARTS, TICKS_PER_SIZE * problem.flat.size());
+        if budget < least && problem.strategy().presolve == Presolve::Auto {
+            return None;
+        }
+        let (mut clock, mut reductions) = (shared.clock(), Reductions::default());
+        let presolved = Problem::presolved(problem.stated, enumerated, budget, &mut clock, &mut reductions);
+        shared.add_stats(&Stats { work: clock.ticks, presolve: reductions, ..Stats::default() });
+        Some((presolved.map_err(|_| shared.halt(Halt::Interrupted)).ok()??, reductions))
+    }
+}

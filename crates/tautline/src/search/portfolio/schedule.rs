@@ -1,0 +1,178 @@
+//! How one thread shares its time among its lanes.
+
+use std::time::Instant;
+
+use super::presolving::{Presolving, Staffed};
+use super::{Lane, Team, Turn, Worker};
+use crate::propagate::Halt;
+use crate::search::optimize;
+use crate::search::strategy::WorkerPlan;
+use crate::search::subsolvers::Kind;
+
+/// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
+const FIRST_TURN: u64 = 50_000;
+const LONGEST_TURN: u64 = 1_000_000;
+/// Workers that take this much of the time leave the complete search to the first thread.
+const DOMINANT_SHARE: f64 = 0.5;
+
+struct WorkerLane {
+    plan: WorkerPlan,
+    worker: Option<Box<dyn Worker>>,
+}
+
+impl<'a> Lane<'a> for WorkerLane {
+    fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
+        Ok(self.worker.get_or_insert_with(|| (self.plan.make)(team)).run(team))
+    }
+
+    fn share(&self) -> f64 {
+        self.plan.share
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// A worker of the strategy.
+    User,
+    Subsolver(Kind),
+    Complete,
+}
+
+/// A lane, with the time that it has had over its share.
+struct Seat<'a> {
+    lane: Box<dyn Lane<'a> + 'a>,
+    origin: Origin,
+    /// Its place in `Schedule::teams`.
+    team: usize,
+    used: f64,
+}
+
+/// Gives the main search of a small model one short turn, which ends even in the middle of propagation.
+pub(super) fn open(team: &mut Team) {
+    let ticks = Presolving::opening_ticks(&team.problem).unwrap_or(0);
+    (team.turn_length, team.most_ticks) = (ticks, ticks);
+    let first = optimize::lanes(team, true).into_iter().next();
+    match first.filter(|_| !team.stopped()).map(|mut lane| lane.turn(team)) {
+        Some(Err(Halt::Interrupted) | Ok(_)) | None => {}
+        Some(Err(halt)) => team.shared.halt(halt),
+    }
+    team.most_ticks = u64::MAX;
+}
+
+pub(super) struct Schedule<'a, 'p> {
+    /// The links to the stated model and, once there is one, to the presolved model.
+    teams: Vec<Team<'a>>,
+    seats: Vec<Seat<'a>>,
+    presolving: &'p Presolving<'a>,
+    /// When this thread turns to the presolved model, unless it has.
+    presolve_at: Option<u64>,
+    elapsed: u64,
+    now: f64,
+}
+
+impl<'a, 'p> Schedule<'a, 'p> {
+    pub fn new(team: Team<'a>, presolving: &'p Presolving<'a>) -> Self {
+        let workers = &team.problem.strategy().workers;
+        let mut this = Self {
+            teams: vec![team],
+            seats: Vec::new(),
+            presolving,
+            presolve_at: presolving.due,
+            elapsed: 0,
+            now: 0.0,
+        };
+        workers.iter().for_each(|plan| this.seat_worker(plan, Origin::User));
+        if presolving.due == Some(0) {
+            this.presolve_at = None;
+            let staffed = presolving.presolved().inspect(|staffed| this.turn_to(staffed));
+            this.staff(staffed.unwrap_or(&presolving.stated), |_| true);
+        } else {
+            this.staff(&presolving.stated, |_| true);
+        }
+        this
+    }
+
+    fn turn_to(&mut self, staffed: &Staffed<'a>) {
+        let team = self.teams[0].for_problem(staffed.problem.clone());
+        self.teams.push(team);
+    }
+
+    fn seat_worker(&mut self, plan: &WorkerPlan, origin: Origin) {
+        let lane = Box::new(WorkerLane { plan: plan.clone(), worker: None });
+        self.seats.push(Seat { lane, origin, team: self.teams.len() - 1, used: 0.0 });
+    }
+
+    /// Seats the wanted subsolvers and the complete searches of the latest model, in the place of their like.
+    fn staff(&mut self, staffed: &Staffed<'a>, is_wanted: impl Fn(Kind) -> bool) {
+        self.seats.retain(|seat| seat.origin != Origin::Complete);
+        for subsolver in staffed.subsolvers.iter().filter(|subsolver| is_wanted(subsolver.kind)) {
+            self.seats.retain(|seat| seat.origin != Origin::Subsolver(subsolver.kind));
+            self.seat_worker(&subsolver.plan, Origin::Subsolver(subsolver.kind));
+        }
+        let (team, taken) = (self.teams.len() - 1, self.worker_shares().sum::<f64>());
+        let alone = taken >= DOMINANT_SHARE || self.teams[team].threads() == 1;
+        let lanes = optimize::lanes(&mut self.teams[team], alone);
+        self.seats.extend(lanes.into_iter().map(|lane| Seat { lane, origin: Origin::Complete, team, used: 0.0 }));
+    }
+
+    /// A subsolver that is running goes on, unless presolve has found more for it to see.
+    fn change_to_presolved(&mut self) {
+        self.presolve_at = None;
+        let presolving = self.presolving;
+        if let Some(staffed) = presolving.presolved() {
+            let is_new = |kind: Kind| presolving.stated.subsolvers.iter().all(|subsolver| subsolver.kind != kind);
+            self.turn_to(staffed);
+            self.staff(staffed, |kind| is_new(kind) || kind.gains_from(&staffed.reductions));
+        }
+    }
+
+    fn worker_shares(&self) -> impl Iterator<Item = f64> {
+        self.seats.iter().filter(|seat| seat.origin != Origin::Complete).map(|seat| seat.lane.share())
+    }
+
+    /// The part of this thread's time that the unfinished workers leave to the complete searches.
+    fn share_left(&self) -> f64 {
+        let (taken, team): (f64, _) = (self.worker_shares().sum(), &self.teams[0]);
+        if self.worker_shares().any(|share| share >= 1.0) || (team.thread() > 0 && taken >= DOMINANT_SHARE) {
+            0.0
+        } else if team.shared.best().is_none() {
+            // There may be no solution, which only the complete search can show.
+            (1.0 - taken).max(taken / 2.0)
+        } else {
+            (1.0 - taken).max(0.0)
+        }
+    }
+
+    pub fn run(mut self) {
+        // Ticks only estimate time, but they repeat. So time is used only where it decides the result anyway.
+        let shared = self.teams[0].shared;
+        let by_time = shared.limits.time.is_some() && shared.limits.work.is_none();
+        while !self.teams.iter_mut().any(Team::stopped) {
+            let left = self.share_left();
+            if self.presolve_at.is_some_and(|due| self.elapsed >= due && left > 0.0 || self.presolving.is_done()) {
+                self.change_to_presolved();
+                continue;
+            }
+            let complete = self.seats.iter().filter(|seat| seat.origin == Origin::Complete);
+            let scale = left / complete.map(|seat| seat.lane.share()).sum::<f64>().max(f64::MIN_POSITIVE);
+            let share = |seat: &Seat| seat.lane.share() * if seat.origin == Origin::Complete { scale } else { 1.0 };
+            let rank =
+                |seat: &Seat| (share(seat) <= 0.0, seat.lane.delay() > self.elapsed, seat.used.max(self.now).to_bits());
+            let Some(next) = (0..self.seats.len()).min_by_key(|&index| rank(&self.seats[index])) else { return };
+            let seat = &mut self.seats[next];
+            let (share, team) = (share(seat), &mut self.teams[seat.team]);
+            (team.turn_length, team.turn_spent) = ((self.elapsed / 4).clamp(FIRST_TURN, LONGEST_TURN), 0);
+            let started = Instant::now();
+            let turn = seat.lane.turn(team);
+            let cost = if by_time { started.elapsed().as_nanos() as u64 / 10 } else { team.turn_spent }.max(1);
+            self.elapsed += cost;
+            self.now = seat.used.max(self.now);
+            seat.used = self.now + cost as f64 / share.max(1e-6);
+            match turn {
+                Ok(Turn::Continue) => {}
+                Ok(Turn::Finished) => drop(self.seats.remove(next)),
+                Err(halt) => shared.halt(halt),
+            }
+        }
+    }
+}

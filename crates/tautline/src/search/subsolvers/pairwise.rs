@@ -1,0 +1,279 @@
+//! Runs the local search and the proof in the portfolio, and trades solutions and bounds with it.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use crate::domain::{Assignment, IntVar};
+use crate::local::pairwise::network::{Network, Positions};
+use crate::local::pairwise::problem::Variable;
+use crate::local::pairwise::proof::{Finding, Proof};
+use crate::local::pairwise::read::{Goal, Reading, read};
+use crate::local::pairwise::schedule::Search;
+use crate::propagate::Statement;
+use crate::search::strategy::WorkerPlan;
+use crate::search::{Problem, Solution, Team, Turn, Worker};
+
+/// On such models the complete search seldom finds the better solutions. It gets all the time once this search is spent.
+const SHARE: f64 = 0.96;
+const WORK_PER_TICK: u64 = 10;
+/// The search works this many times as long as the last proposal took before it makes the next.
+const WORK_PER_PROPOSAL: u64 = 20;
+/// Until it is spent it works this many times as long as the proof, or just as long if the proof may end within that.
+const WORK_PER_PROOF: u64 = 16;
+/// After this many refusals in a row, the constraints that it does not see are taken to be the hard part.
+const MOST_REFUSALS: u32 = 200;
+
+/// For a model that wants some pairwise costs low.
+pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
+    let goal = Goal::of(&problem.structure, problem.objective().is_some())?;
+    // The first thread to come builds the tables for all.
+    let task = OnceLock::new();
+    Some(WorkerPlan::new(SHARE, move |team: &mut Team| {
+        let task = task.get_or_init(|| Task::new(&goal, team).map(Arc::new)).clone();
+        task.map(|task| LocalSearch::new(task, team))
+    }))
+}
+
+/// What all threads work on.
+struct Task {
+    network: Arc<Network>,
+    vars: Vec<IntVar>,
+    costed: usize,
+    offset: i128,
+    /// The highest cost that a model without objective allows.
+    cap: i64,
+    /// The values to start from.
+    wishes: Vec<Option<i64>>,
+}
+
+impl Task {
+    pub fn new(goal: &Goal, team: &mut Team) -> Option<Self> {
+        let (model, mut clock) = (Arc::clone(&team.problem), team.shared.clock());
+        let root = team.root()?;
+        let cap = goal.capped.map_or(i64::MAX, |total| root.ub(total));
+        let reading = read(&model.flat, goal, root, &mut clock);
+        let network = reading.as_ref().and_then(|reading| Network::new(&reading.problem, &mut clock));
+        team.spend(clock.ticks);
+        let (Reading { problem, vars, costed, offset }, network) = (reading?, Arc::new(network?));
+        let hints: HashMap<IntVar, i64> = model.hints().into_iter().collect();
+        let wish = |(var, variable): (_, &Variable)| variable.homes.first().or(hints.get(var)).copied();
+        let wishes = vars.iter().zip(&problem.variables).map(wish).collect();
+        Some(Self { network, vars, costed, offset, cap, wishes })
+    }
+
+    fn positions(&self, solution: &Solution) -> Option<Positions> {
+        let value = |variable: usize| Some(solution.assignment().value(self.vars[variable]));
+        (0..self.network.units.len()).map(|unit| self.network.position(unit, value)).collect()
+    }
+
+    /// The highest cost at which a plan can still be wanted.
+    fn limit(&self, team: &Team) -> i64 {
+        let best = team.best().zip(team.problem.objective());
+        let highest = best.map_or(self.cap, |(best, objective)| best.assignment().value(objective.var) - 1);
+        (i128::from(highest) - self.offset).clamp(-1, i64::MAX.into()) as i64
+    }
+
+    /// Says that no solution that beats the best has a cost below `cost`.
+    fn prove(&self, team: &mut Team, cost: i64) {
+        if let (Some(objective), Ok(bound)) = (team.problem.objective(), i64::try_from(self.offset + i128::from(cost)))
+        {
+            team.prove_bound(objective.signed(bound));
+        }
+    }
+}
+
+enum Proving {
+    /// For a solution, which gives it a limit.
+    Waiting,
+    Running(Box<Proof>),
+    Over,
+}
+
+struct LocalSearch {
+    task: Arc<Task>,
+    search: Search,
+    proving: Proving,
+    /// The cost of the last plan that was proposed or came from the team.
+    shared_cost: i64,
+    next_proposal: u64,
+    /// The objective of the last solution that was looked at.
+    seen: Option<i64>,
+    /// Which variables were in a constraint that a plan broke; empty until one is.
+    suspects: Vec<bool>,
+    refusals: u32,
+    must_retreat: bool,
+}
+
+impl LocalSearch {
+    pub fn new(task: Arc<Task>, team: &mut Team) -> Self {
+        let (network, mut random) = (&task.network, fastrand::Rng::with_seed(team.seed()));
+        let start = (0..network.units.len()).map(|unit| {
+            network.position(unit, |variable| task.wishes[variable]).unwrap_or_else(|| {
+                let fewest =
+                    network.domain(unit).map(|at| (network.changes(unit, at), random.u32(..), at as u32)).min();
+                fewest.map_or(0, |(.., position)| position)
+            })
+        });
+        let proves = team.thread() == 0 && team.problem.objective().is_some();
+        Self {
+            search: Search::new(Arc::clone(network), start.collect(), team.seed()),
+            proving: if proves { Proving::Waiting } else { Proving::Over },
+            shared_cost: i64::MAX,
+            next_proposal: 0,
+            seen: None,
+            suspects: Vec::new(),
+            refusals: 0,
+            must_retreat: false,
+            task,
+        }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.search.is_resting() && (self.search.is_spent() || self.refusals >= MOST_REFUSALS)
+    }
+
+    /// Returns the work done.
+    fn search_a_little(&mut self, team: &mut Team) -> u64 {
+        let (before, progress) = (self.search.work(), team.progress());
+        self.search.step(progress);
+        let (due, doubtful) = (self.search.work() >= self.next_proposal, !self.suspects.is_empty());
+        if self.search.is_resting() {
+            let last_chance = self.is_spent() || self.search.is_before_long(progress) || progress > Some(0.95);
+            if due || doubtful || last_chance {
+                self.send(team);
+            }
+            self.receive(team);
+        } else if due && !self.must_retreat {
+            self.send(team);
+        }
+        self.search.work() - before
+    }
+
+    /// Proposes the best plan, if it is news.
+    fn send(&mut self, team: &mut Team) {
+        let Some(best) = self.search.leader().filter(|best| best.cost < self.shared_cost) else { return };
+        let (task, before) = (&*self.task, team.turn_spent);
+        self.shared_cost = best.cost;
+        if task.network.scale.restore(best.cost) > task.limit(team) {
+            // Not good enough for the team, so nobody checks it; a cautious search must not build on it.
+            self.must_retreat = !self.suspects.is_empty();
+            return;
+        }
+        let values = task.network.values(&best.positions);
+        let pairs = || task.vars.iter().copied().zip(values.iter().copied());
+        if let Some(solution) = team.propose(pairs()) {
+            (self.seen, self.refusals) = (solution.objective(), 0);
+        } else if let Some(broken) = broken_variables(team, pairs()) {
+            self.suspects.resize(task.vars.len(), false);
+            for (suspect, var) in self.suspects.iter_mut().zip(&task.vars) {
+                *suspect |= broken[var.index()];
+            }
+            // The engine may be able to mend the plan.
+            let mended = team.propose(pairs().take(task.costed).filter(|(var, _)| !broken[var.index()]));
+            self.refusals = if mended.is_some() { 0 } else { self.refusals + 1 };
+            self.must_retreat = true;
+        }
+        self.next_proposal = self.search.work() + (team.turn_spent - before) * WORK_PER_TICK * WORK_PER_PROPOSAL;
+    }
+
+    /// Takes in the team's best solution.
+    fn receive(&mut self, team: &Team) {
+        let Some(solution) = team.best().filter(|best| self.must_retreat || best.objective() != self.seen) else {
+            return;
+        };
+        self.seen = solution.objective();
+        let Some(positions) = self.task.positions(&solution) else { return };
+        if std::mem::take(&mut self.must_retreat) {
+            let movers = self.task.network.layout.movers.iter();
+            let suspect: Vec<_> = movers.map(|mover| mover.variables.iter().any(|&id| self.suspects[id])).collect();
+            self.search.retreat(positions, &suspect);
+            self.shared_cost = self.search.best.as_ref().map_or(i64::MAX, |best| best.cost);
+        } else {
+            self.search.adopt(&positions);
+        }
+    }
+
+    /// Returns the work done, or `None` if it is not the proof's turn.
+    fn prove_a_little(&mut self, team: &mut Team) -> Option<u64> {
+        let (task, spent, searched) = (&*self.task, self.is_spent(), self.search.work());
+        let is_due = |proof: &Proof| {
+            proof.work * if proof.may_end_within(WORK_PER_PROOF * searched) { 1 } else { WORK_PER_PROOF } <= searched
+        };
+        match &mut self.proving {
+            Proving::Waiting if self.search.is_resting() && searched > 0 && team.best().is_some() => {
+                let limit = task.limit(team);
+                let proof = (limit >= 0).then(|| Proof::new(&task.network, limit)).flatten();
+                self.proving = proof.map_or(Proving::Over, |proof| Proving::Running(Box::new(proof)));
+                task.prove(team, 0);
+                Some(0)
+            }
+            Proving::Running(proof) if spent || is_due(proof) => {
+                let (before, nodes) = (proof.work, proof.nodes);
+                proof.lower_limit(task.limit(team).max(0));
+                let finding = proof.step();
+                let work = proof.work - before;
+                team.count_nodes(proof.nodes - nodes);
+                match finding {
+                    Finding::Nothing => {}
+                    Finding::Bound(cost) => task.prove(team, cost),
+                    Finding::Plan(positions) => {
+                        team.propose(task.vars.iter().copied().zip(task.network.values(&positions)));
+                    }
+                    Finding::LastBound(cost) => {
+                        task.prove(team, cost);
+                        self.proving = Proving::Over;
+                    }
+                }
+                Some(work)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// `None` stands for a model that turned out too large, or that was solved meanwhile.
+impl Worker for Option<LocalSearch> {
+    fn run(&mut self, team: &mut Team) -> Turn {
+        let Some(this) = self else { return Turn::Finished };
+        loop {
+            let work = match this.prove_a_little(team) {
+                Some(work) => work,
+                None if this.is_spent() => return Turn::Finished,
+                None => this.search_a_little(team),
+            };
+            if !team.spend(work / WORK_PER_TICK + 1) {
+                return Turn::Continue;
+            }
+        }
+    }
+}
+
+/// For each variable of the model, whether it is in a constraint that these values break when put into the best
+/// solution. `None` if none of the variables given is.
+fn broken_variables(team: &Team, pairs: impl Iterator<Item = (IntVar, i64)> + Clone) -> Option<Vec<bool>> {
+    let (flat, domains) = (&team.problem.flat, &team.problem.flat.domains);
+    let least = || (0..domains.var_count()).map(|index| domains.lb(domains.var(index))).collect();
+    let mut values: Vec<i64> = team.best().map_or_else(least, |best| best.raw_values().to_vec());
+    flat.selectors.iter().for_each(|&(switch, _)| values[switch.var()] = 1);
+    // The best solution of the stated model need not be within what presolve has left.
+    for (var, value) in values.iter_mut().enumerate().map(|(var, value)| (domains.var(var), value)) {
+        *value = if domains.contains(var, *value) { *value } else { domains.lb(var) };
+    }
+    for (var, value) in pairs.clone() {
+        values[var.index()] = var.preimage(value)?;
+    }
+    let (mut broken, values) = (vec![false; values.len()], Assignment::of_values(&values));
+    for clause in flat.clauses().filter(|clause| !clause.iter().any(|&lit| values.is_true(lit))) {
+        clause.iter().for_each(|lit| broken[lit.var()] = true);
+    }
+    for (any, guard) in flat.propagators() {
+        let mut is_total = false;
+        any.certainties(domains, |statement| is_total |= matches!(statement, Statement::Costs { .. }));
+        if !is_total && values.is_true(guard) && !any.holds(&values) {
+            any.scope().iter().for_each(|var| broken[var.index()] = true);
+            broken[guard.var()] = true;
+        }
+    }
+    broken[0] = false;
+    pairs.into_iter().any(|(var, _)| broken[var.index()]).then_some(broken)
+}
