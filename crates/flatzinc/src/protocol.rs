@@ -95,6 +95,9 @@ impl<'a, W: Write> Printer<'a, W> {
         for (name, value) in [("objective", summary.objective), ("objectiveBound", summary.bound)] {
             value.map_or(Ok(()), |value| writeln!(self.block, "%%%mzn-stat: {name}={value}"))?;
         }
+        for (name, count) in stats.presolve.counts().filter(|&(_, count)| count > 0) {
+            writeln!(self.block, "%%%mzn-stat: presolve_{name}={count}")?;
+        }
         writeln!(self.block, "%%%mzn-stat: initTime={:.3}", compile_time.as_secs_f64())?;
         writeln!(self.block, "%%%mzn-stat: solveTime={:.3}", stats.seconds)?;
         self.end_block("%%%mzn-stat-end")

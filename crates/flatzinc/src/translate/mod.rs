@@ -1,11 +1,10 @@
 //! From a FlatZinc instance to a model.
 //!
 //! FlatZinc names every subexpression, and the engine needs few of those names. So constraints are first brought to a few
-//! forms (`predicates`), equalities of two variables become views (`aliases`), Booleans that stand for `x ≤ 3` or `x = 3`
+//! forms (`predicates`), a Boolean and its integer become one variable (`switches`), Booleans that stand for `x ≤ 3` or `x = 3`
 //! become literals (`definitions`), reified constraints lose the half that they do not need (`polarity`), and only what is
 //! left is posted (`post`).
 
-mod aliases;
 mod arguments;
 mod definitions;
 mod globals;
@@ -15,16 +14,17 @@ mod post;
 mod predicates;
 mod search;
 mod sets;
+mod switches;
 mod unbounded;
 mod variables;
 
 use tautline::{IntVar, Model, Strength};
 use tautline_io::{Error, ErrorKind, Result};
 
-use self::aliases::Aliases;
 use self::arguments::Operand;
 use self::item::Body;
 use self::search::Search;
+use self::switches::Switches;
 pub(crate) use self::unbounded::Unbounded;
 use self::variables::Target;
 use crate::poll::Poll;
@@ -44,10 +44,10 @@ pub(crate) struct Translation<'a> {
 pub(crate) fn translate<'a>(instance: &'a Instance, free_search: bool, poll: &Poll) -> Result<Translation<'a>> {
     let mut items = predicates::items(instance, poll)?;
     let unbounded = Unbounded::find(instance, &items, poll)?;
-    let aliases = Aliases::simplify(instance, &mut items, poll)?;
-    polarity::halve(instance, &aliases, &mut items, poll)?;
-    let definitions = definitions::find(&aliases, &mut items, poll)?;
-    let mut target = Target::new(instance, aliases, &definitions, poll)?;
+    let switches = Switches::simplify(instance, &mut items, poll)?;
+    polarity::halve(instance, &switches, &mut items, poll)?;
+    let definitions = definitions::find(&switches, &mut items, poll)?;
+    let mut target = Target::new(instance, switches, &definitions, poll)?;
     for (index, item) in items.into_iter().enumerate() {
         // The engine can spend far more on a global, or on a table for an equality, than its size tells.
         let costly = matches!(item.body, Body::Global(_)) || item.call.strength == Strength::Domain;

@@ -5,8 +5,8 @@
 
 use tautline_io::Result;
 
-use super::aliases::Aliases;
 use super::item::{Body, Item, Link, Relation, Test};
+use super::switches::Switches;
 use crate::poll::Poll;
 use crate::syntax::{Goal, Instance, Var};
 
@@ -14,8 +14,8 @@ use crate::syntax::{Goal, Instance, Var};
 const MAX_PASSES: usize = 12;
 
 /// Drops the halves of reified constraints that no solution depends on.
-pub(super) fn halve(instance: &Instance, aliases: &Aliases, items: &mut [Item], poll: &Poll) -> Result<()> {
-    let mut objections = Objections { aliases, counts: vec![[0; 2]; aliases.len()] };
+pub(super) fn halve(instance: &Instance, switches: &Switches, items: &mut [Item], poll: &Poll) -> Result<()> {
+    let mut objections = Objections { switches, counts: vec![[0; 2]; switches.len()] };
     items.iter().try_for_each(|item| poll.step(item.size).map(|()| objections.count(item, 1)))?;
     objections.pin_visible(instance, poll)?;
 
@@ -42,7 +42,7 @@ pub(super) fn halve(instance: &Instance, aliases: &Aliases, items: &mut [Item], 
 }
 
 struct Objections<'a> {
-    aliases: &'a Aliases,
+    switches: &'a Switches,
     /// For each root, the number of places where its fall, and its rise, could spoil a solution.
     counts: Vec<[i64; 2]>,
 }
@@ -61,7 +61,7 @@ impl Objections<'_> {
     }
 
     fn try_halving(&mut self, item: &mut Item) -> bool {
-        let Some(rises) = self.aliases.direction(item.condition) else { return false };
+        let Some(rises) = self.switches.direction(item.condition) else { return false };
         // The item itself objects once each way.
         let counts = self.counts[item.condition.var];
         let link = match (counts[usize::from(rises)], counts[usize::from(!rises)]) {
@@ -104,12 +104,12 @@ impl Objections<'_> {
 
     /// Objects to the test becoming false.
     fn rely_on(&mut self, test: Test, step: i64) {
-        if let Some(rises) = self.aliases.direction(test) {
+        if let Some(rises) = self.switches.direction(test) {
             self.counts[test.var][usize::from(!rises)] += step;
         }
     }
 
     fn pin(&mut self, var: Var, step: i64) {
-        self.counts[self.aliases.view(var).root].iter_mut().for_each(|count| *count += step);
+        self.counts[self.switches.view(var).root].iter_mut().for_each(|count| *count += step);
     }
 }

@@ -58,9 +58,9 @@ impl Target {
             return Ok(());
         }
         if let [x, y] = linear.terms[..] {
-            let (switch, other) = if self.aliases.is_switch(x.1) { (x, y) } else { (y, x) };
-            let as_strong = relation != Relation::Equal || self.aliases.is_switch(other.1);
-            if self.aliases.is_switch(switch.1) && as_strong {
+            let (switch, other) = if self.switches.is_switch(x.1) { (x, y) } else { (y, x) };
+            let as_strong = relation != Relation::Equal || self.switches.is_switch(other.1);
+            if self.switches.is_switch(switch.1) && as_strong {
                 return self.post_cases(switch, other, relation, linear.limit, condition);
             }
         }
@@ -109,7 +109,7 @@ impl Target {
         limit: i128,
         condition: Lit,
     ) -> Result<()> {
-        let (low, high) = self.aliases.bounds(switch.1);
+        let (low, high) = self.switches.bounds(switch.1);
         for value in [low, high] {
             let product = switch.0.checked_mul(value.into()).filter(|product| product.unsigned_abs() < 1 << 120);
             let rest = Test::solving(other.0, other.1, relation, limit - product.ok_or_else(out_of_range)?);

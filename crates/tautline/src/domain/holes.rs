@@ -1,5 +1,7 @@
 //! Values removed from between a variable's bounds. Values outside the bounds are left as they were.
 
+use smallvec::SmallVec;
+
 use super::store::{Shape, Variable};
 use super::{Atom, Domains, IntVar, ROOT};
 
@@ -28,7 +30,7 @@ pub(super) struct Gap {
 
 #[derive(Clone, Default)]
 pub(super) struct SparseVar {
-    pub gaps: Vec<Gap>,
+    pub gaps: SmallVec<[Gap; 1]>,
     /// The atoms `x = v`, by value.
     pub atoms: Vec<(i64, Atom)>,
 }

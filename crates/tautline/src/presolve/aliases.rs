@@ -8,6 +8,9 @@ use super::state::{Abort, MOST_VALUES, State, Step};
 use crate::domain::{IntVar, Lit, Sum};
 use crate::graph::{Adjacency, strong_components};
 
+/// Finding components cannot pause, so it is tried only up to this many implications.
+const MOST_IMPLICATIONS: usize = 1_000_000;
+
 /// What stands in for variables in one pass. Nothing that stands in is itself replaced, so there are no chains.
 #[derive(Default)]
 struct Aliases {
@@ -82,6 +85,7 @@ impl Aliases {
         for posted in &state.constraints {
             state.clock.spend(posted.ticks())?;
             match posted {
+                _ if arcs.len() > MOST_IMPLICATIONS => break,
                 Posted::Clause(clause) if clause.len() == 2 && clause.iter().any(|lit| state.is_binary(lit.var())) => {
                     let [a, b] = [clause[0], clause[1]].map(|lit| state.canonical(lit)).map(|lit| {
                         let positive = if lit.is_negative() { !lit } else { lit };
@@ -99,8 +103,13 @@ impl Aliases {
                 Posted::Clause(_) | Posted::Removed => {}
             }
         }
+        if arcs.len() > MOST_IMPLICATIONS {
+            return Ok(());
+        }
         let implications = Adjacency::new(lits.len(), arcs.iter().copied());
+        state.poll(2 * arcs.len() as u64)?;
         let component = strong_components(lits.len(), |number| implications.at(number));
+        state.poll(4 * arcs.len() as u64)?;
         let members = Adjacency::new(lits.len(), component.iter().map(|&name| name as usize).zip(0..lits.len()));
         for number in (0..lits.len()).step_by(2) {
             if component[number] == component[number + 1] {

@@ -22,12 +22,23 @@ pub(super) struct GaveUp;
 
 impl Block {
     /// The constraints at `places`, whose open variables are all among `vars`, and each has an inner one. `None` if one
-    /// cannot be restated.
-    pub fn new(state: &State, vars: &[u32], given: usize, places: &[u32]) -> Option<Self> {
+    /// cannot be restated. Where `ranges` has one for a variable, that stands for its domain.
+    pub fn new(
+        state: &State,
+        vars: &[u32],
+        given: usize,
+        places: &[u32],
+        ranges: &[Option<(i64, i64)>],
+    ) -> Option<Self> {
         let mut domains = Domains::new();
-        let mut copy =
-            |&var: &u32| (var as usize, domains.add_var_like(&state.domains, state.domains.var(var as usize), 0));
-        let copies: FxHashMap<usize, IntVar> = vars.iter().map(&mut copy).collect();
+        let mut copies = FxHashMap::default();
+        for (place, var) in vars.iter().map(|&var| state.domains.var(var as usize)).enumerate() {
+            let copy = match ranges.get(place) {
+                Some(&Some((low, high))) => domains.add_var(low, high, 0),
+                _ => domains.add_var_like(&state.domains, var, 0),
+            };
+            copies.insert(var.index(), copy);
+        }
         let view =
             |var: usize| copies.get(&var).copied().unwrap_or_else(|| state.domains.lb(state.domains.var(var)).into());
         let restate = |&place: &u32| match &state.constraints[place as usize] {

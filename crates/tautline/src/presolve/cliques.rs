@@ -9,8 +9,8 @@ use crate::domain::{IntVar, Lit};
 use crate::graph::{Adjacency, clique_cover};
 use crate::propagate::Statement;
 
-/// Pairs say nearly all about a smaller clique.
-const SMALLEST: usize = 4;
+/// The search soon learns all about a smaller clique, and is faster on its pairs.
+const SMALLEST: usize = 6;
 
 /// The two variables that a constraint keeps apart, if that is all it does.
 pub(super) fn different_pair(state: &State, posted: &Posted) -> Option<[u32; 2]> {

@@ -33,7 +33,7 @@ pub(super) fn solve(state: &mut State) -> Step {
         }
         let size: u64 = places.iter().map(|&place| state.constraints[place as usize].ticks()).sum();
         state.spend(100 + size * (8 + vars.len() as u64))?;
-        let Some(block) = Block::new(state, vars, 0, &places) else { continue };
+        let Some(block) = Block::new(state, vars, 0, &places, &[]) else { continue };
         let weights: Vec<i64> = vars.iter().map(|&var| weights[var as usize]).collect();
         let (mut values, mut ticks) = (vec![0; vars.len() + 1], 0);
         match block.complete_cheapest(&mut values, &weights, &mut ticks, MOST_TICKS) {

@@ -10,7 +10,6 @@ use super::state::{Abort, State, Step};
 use crate::constraints::{Flow, FlowError, Network};
 use crate::domain::{IntVar, Lit, Relation};
 use crate::graph::{Adjacency, clique_cover};
-use crate::propagate::Statement;
 
 /// Finding a flow cannot pause, so it is tried only up to this many literals.
 const MOST_LITERALS: usize = 20_000;
@@ -67,14 +66,6 @@ impl Counts {
                 let count = || Count { lits: lits.clone(), number: high.min(-low) as i64 };
                 self.limits.extend((-low <= high || row.relation == Relation::Equal).then(count));
                 self.needs.extend((-low > high || row.relation == Relation::Equal).then(count));
-            }
-            Posted::Global(global) if global.guard == Lit::TRUE => {
-                global.propagator.certainties(&state.domains, |statement| {
-                    if let Statement::AtMostOne(lits) = statement {
-                        let lits = lits.iter().map(|&lit| state.canonical(lit)).collect();
-                        self.limits.push(Count { lits, number: 1 });
-                    }
-                });
             }
             _ => {}
         }

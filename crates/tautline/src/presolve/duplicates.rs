@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 
 use super::posted::{Posted, Row};
 use super::state::{State, Step};
@@ -26,6 +26,7 @@ fn oriented(row: &Row, term: &IntVar) -> (u32, i64) {
 fn merge_rows(state: &mut State) -> Step {
     // For the terms and a guard: the rows that bound them from above, and from below.
     let mut known: FxHashMap<(u64, Lit), [usize; 2]> = FxHashMap::default();
+    known.reserve((0..state.constraints.len()).filter_map(|place| state.row(place)).count());
     // Rows without a guard go first, since they may imply the others.
     let count = state.constraints.len();
     for (place, is_guarded) in [false, true].into_iter().flat_map(|pass| (0..count).map(move |place| (place, pass))) {
@@ -103,11 +104,13 @@ fn remove(state: &mut State, place: usize) {
 }
 
 fn merge_clauses(state: &mut State) -> Step {
-    let (mut seen, mut implied) = (FxHashSet::default(), Vec::new());
     let clauses = state.constraints.iter().enumerate().filter_map(|(place, posted)| match posted {
         Posted::Clause(lits) => Some((place, &lits[..])),
         _ => None,
     });
+    // Growing the set would not poll.
+    let (mut seen, mut implied) =
+        (FxHashSet::with_capacity_and_hasher(clauses.clone().count(), FxBuildHasher), Vec::new());
     for (place, lits) in clauses.clone() {
         state.clock.spend(6 + lits.len() as u64)?;
         implied.extend((!seen.insert(lits)).then_some(place));

@@ -38,7 +38,9 @@ pub(super) fn solve(state: &mut State) -> Step {
     let systems = Adjacency::new(state.var_count(), named.iter().copied());
     for system in (0..systems.len()).map(|name| systems.at(name)).filter(|system| !system.is_empty()) {
         if !solve_system(state, system)? {
-            system.iter().try_for_each(|&sum| solve_system(state, &[sum]).map(drop))?;
+            // Alone, an equation with two weights of ±1 says nothing about any remainder.
+            let mut telling = system.iter().filter(|sum| sum.terms.iter().filter(|term| term.scale == 1).count() < 2);
+            telling.try_for_each(|&sum| solve_system(state, &[sum]).map(drop))?;
         }
     }
     Ok(())
@@ -47,6 +49,9 @@ pub(super) fn solve(state: &mut State) -> Step {
 /// Says whether the system was small enough.
 fn solve_system(state: &mut State, system: &[&Sum]) -> Step<bool> {
     let mut vars: Vec<usize> = system.iter().flat_map(|sum| &sum.terms).map(|term| term.index()).collect();
+    if system.len() > MOST_VARIABLES.pow(2) {
+        return Ok(false);
+    }
     vars.sort_unstable();
     vars.dedup();
     let is_alias = |sum: &&Sum| sum.terms.len() == 2 && sum.terms.iter().any(|term| term.scale == 1);

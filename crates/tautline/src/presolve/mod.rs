@@ -4,7 +4,7 @@
 //!
 //! | files | job |
 //! |---|---|
-//! | `state`, `posted`, `postsolve` | the model in hand, and the way back |
+//! | `state`, `posted`, `described`, `postsolve` | the model in hand, and the way back |
 //! | `simplify`, `duplicates`, `aliases`, `equations`, `probing`, `counting`, `cliques` | rules that keep every solution |
 //! | `dual`, `components`, `orders`, `pairs`, `symmetry` | rules that keep some best solution |
 //! | `objective`, `block`, `encoding` | what those share |
@@ -15,6 +15,7 @@ mod block;
 mod cliques;
 mod components;
 mod counting;
+mod described;
 mod dual;
 mod duplicates;
 mod encoding;

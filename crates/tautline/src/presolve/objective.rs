@@ -70,10 +70,7 @@ impl Expansion {
         let is_alone = if is_top { places.len() == 1 } else { places.len() == 2 && !state.named[var] };
         let place = is_alone.then(|| unused.next()).flatten()?;
         let row = state.row(place).filter(|row| row.is_equation())?;
-        let own = row.term(var).filter(|own| own.scale == 1 && !state.domains.has_holes(*own))?;
-        let mut sum = row.sum.clone();
-        sum.terms.retain(|other| other.index() != var);
-        let sum = if own.coefficient() > 0 { sum.negated() } else { sum };
+        let sum = row.solved_for(var).filter(|_| !state.domains.has_holes(term))?;
         let (low, high) = sum.range(&state.domains).ok()?;
         let plain = state.domains.var(var);
         let [free_below, free_above] =

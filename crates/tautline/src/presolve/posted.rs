@@ -26,6 +26,14 @@ impl Row {
         self.relation == Relation::Equal && self.guard == Lit::TRUE
     }
 
+    /// What a variable of weight ±1 equals if the sum is zero.
+    pub fn solved_for(&self, var: usize) -> Option<Sum> {
+        let own = self.term(var).filter(|own| own.scale == 1)?;
+        let terms = self.sum.terms.iter().copied().filter(|other| other.index() != var).collect();
+        let rest = Sum { terms, constant: self.sum.constant };
+        Some(if own.coefficient() > 0 { rest.negated() } else { rest })
+    }
+
     /// The term of a variable.
     pub fn term(&self, var: usize) -> Option<IntVar> {
         self.sum.terms.binary_search_by_key(&var, |term| term.index()).ok().map(|place| self.sum.terms[place])

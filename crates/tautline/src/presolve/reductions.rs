@@ -18,8 +18,8 @@ pub struct Reductions {
     pub probed_implications: u64,
     /// Small parts that share no variable with the rest, solved on their own.
     pub solved_components: u64,
-    /// Linear constraints and clauses taken from the descriptions of other constraints.
-    pub described_rows: u64,
+    /// Constraints taken from the descriptions of others.
+    pub described_constraints: u64,
     /// Cliques of `≠` that became an all-different.
     pub all_differents: u64,
     /// Groups of constraints that became one relation between two variables.
@@ -47,7 +47,7 @@ impl Reductions {
             ("solved_equations", &mut self.solved_equations),
             ("probed_implications", &mut self.probed_implications),
             ("solved_components", &mut self.solved_components),
-            ("described_rows", &mut self.described_rows),
+            ("described_constraints", &mut self.described_constraints),
             ("all_differents", &mut self.all_differents),
             ("pair_relations", &mut self.pair_relations),
             ("pair_costs", &mut self.pair_costs),

@@ -5,7 +5,7 @@ use std::mem;
 use super::posted::{Clause, Global, Posted, Row};
 use super::state::{Abort, State, Step};
 use crate::domain::{IntVar, Lit, Relation, Sum};
-use crate::propagate::{Propagator, Statement};
+use crate::propagate::Statement;
 
 /// Whether the bounds of variables that are not binary may change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,9 +13,6 @@ pub(super) enum Bounds {
     Keep,
     Tighten,
 }
-
-/// An at-most-one of up to this many literals is taken in as clauses.
-const MOST_PAIRED: usize = 32;
 
 /// One pass over all constraints, which also drops the removed ones.
 pub(super) fn simplify(state: &mut State, bounds: Bounds) -> Step {
@@ -132,12 +129,12 @@ fn global(state: &mut State, mut global: Global) -> Step<Posted> {
     let equal =
         global.meaning(&state.domains, |statement| only_choice(statement, state)).filter(|_| state.may_remove(&global));
     if let Some(Ok(sum)) = equal.map(|[result, value]| Sum::of(&mut [result, -value], &state.domains)) {
-        state.reductions.described_rows += 1;
+        state.reductions.described_constraints += 1;
         return row(state, Row { sum, relation: Relation::Equal, guard: global.guard }, Bounds::Keep);
     }
     // A fixed factor or divisor makes a constraint linear.
-    if open < global.vars.len() && state.add_described(&*global.propagator, global.guard, false) {
-        state.reductions.described_rows += 1;
+    if open < global.vars.len() && state.add_described(&*global.propagator, global.guard, None) {
+        state.reductions.described_constraints += 1;
         return Ok(Posted::Removed);
     }
     Ok(Posted::Global(global))
@@ -155,48 +152,5 @@ fn only_choice(statement: Statement, state: &State) -> Option<[IntVar; 2]> {
             vars.iter().enumerate().all(is_below).then_some([result, highest])
         }
         _ => None,
-    }
-}
-
-impl State<'_> {
-    /// Whether no brancher can ask for this propagator.
-    pub fn may_remove(&self, global: &Global) -> bool {
-        !self.has_branchers || global.propagator.statements(&self.domains, |_, _| {}).is_built_in
-    }
-
-    /// Adds the rows and clauses that a constraint describes, and says whether they take its place. If they do not,
-    /// they are added only `with_implied`, and only for a constraint of the user's: the catalogue propagates its own.
-    pub fn add_described(&mut self, propagator: &dyn Propagator, guard: Lit, with_implied: bool) -> bool {
-        let Self { domains, constraints, .. } = self;
-        let (before, mut is_whole) = (constraints.len(), true);
-        let summary = propagator.statements(domains, |statement, condition| {
-            let condition = condition.owned_by(0);
-            let unless = |lits: &[Lit]| lits.iter().map(|lit| lit.owned_by(0)).chain([!guard, !condition]).collect();
-            match statement {
-                Statement::Linear { terms, constant, relation } if guard == Lit::TRUE || condition == Lit::TRUE => {
-                    let guard = if guard == Lit::TRUE { condition } else { guard };
-                    match Sum::merged(&mut terms.to_vec(), constant, |var| domains.value(var)) {
-                        Ok(sum) if sum.range(domains).is_ok() => {
-                            constraints.push(Posted::Row(Row { sum, relation, guard }))
-                        }
-                        _ => is_whole = false,
-                    }
-                }
-                Statement::Clause(lits) => constraints.push(Posted::Clause(unless(lits))),
-                Statement::AtMostOne(lits) if lits.len() <= MOST_PAIRED => {
-                    let pairs = (0..lits.len()).flat_map(|a| (0..a).map(move |b| [!lits[a], !lits[b]]));
-                    constraints.extend(pairs.map(|pair| Posted::Clause(unless(&pair))));
-                }
-                Statement::Defines(_) => {}
-                _ => is_whole = false,
-            }
-        });
-        let replaces = summary.is_exact && is_whole && (summary.is_built_in || !self.has_branchers);
-        if !replaces && (summary.is_built_in || !with_implied) {
-            self.constraints.truncate(before);
-        } else if !summary.is_built_in {
-            self.reductions.described_rows += (self.constraints.len() - before) as u64;
-        }
-        replaces
     }
 }

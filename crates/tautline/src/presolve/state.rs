@@ -1,5 +1,6 @@
 //! The model while presolve works on it.
 
+use std::cell::RefCell;
 use std::mem;
 
 use super::posted::{Global, Posted, Row};
@@ -69,7 +70,7 @@ impl<'a> State<'a> {
         let end = clock.ticks.saturating_add(budget);
         Ok(Self {
             domains: flat.domains.copy(clock)?,
-            constraints: Vec::new(),
+            constraints: Vec::with_capacity(flat.propagators().len()),
             objective,
             hidden: hidden.to_vec(),
             linked: vec![false; named.len()],
@@ -98,14 +99,18 @@ impl<'a> State<'a> {
             self.poll(2 + clause.len() as u64)?;
             self.constraints.push(Posted::Clause(clause.iter().map(|lit| lit.owned_by(0)).collect()));
         }
+        let mut implied = Vec::new();
         for (propagator, guard) in flat.propagators() {
             let before = self.constraints.len();
-            if !self.add_described(&**propagator, guard.owned_by(0), true) {
+            if !self.add_described(&**propagator, guard.owned_by(0), Some(&mut implied)) {
                 self.constraints.push(Posted::Global(Global::new(propagator.clone(), guard.owned_by(0))));
             }
             self.poll(10 + 2 * self.constraints[before..].iter().map(Posted::ticks).sum::<u64>())?;
         }
-        Ok(())
+        if implied.is_empty() {
+            return Ok(());
+        }
+        self.extend(|flat| implied.into_iter().try_for_each(|(constraint, guard)| flat.add(constraint, guard)))
     }
 
     /// Adds constraints of the catalogue, as `build` posts them.
@@ -188,7 +193,15 @@ impl<'a> State<'a> {
             self.clock.spend(1 + 2 * posted.ticks())?;
             scopes.push(posted.vars().map(|var| var as u32));
         }
-        Ok(scopes.transposed(self.var_count()))
+        // Once the clock is up the rest is left out, and the result is of no use.
+        let (nodes, clock) = (self.var_count(), RefCell::new(&mut *self.clock));
+        let places =
+            (0..scopes.len()).take_while(|&place| clock.borrow_mut().spend(scopes.at(place).len() as u64 / 4).is_ok());
+        let occurrences = Adjacency::new(
+            nodes,
+            places.flat_map(|place| scopes.at(place).iter().map(move |&var| (var as usize, place as u32))),
+        );
+        self.poll(0).map(|()| occurrences)
     }
 
     pub fn row(&self, place: usize) -> Option<&Row> {
@@ -217,6 +230,11 @@ impl<'a> State<'a> {
 
     pub fn ticks_left(&self) -> u64 {
         self.rule_end.saturating_sub(self.clock.ticks)
+    }
+
+    /// Gives the rule in hand more time, since it looks like paying.
+    pub fn prolong(&mut self, ticks: u64) {
+        self.rule_end = self.end.min(self.rule_end.saturating_add(ticks));
     }
 
     /// Applies a rule for about `effort` ticks for each part of the model's size.

@@ -15,6 +15,8 @@ use crate::propagate::Statement;
 
 /// Putting values in order takes a literal for each variable and value, and at most this many.
 const MOST_LITERALS: u64 = 50_000;
+/// Sorting cannot pause, so only this many variables are compared.
+const MOST_SORTED: usize = 200_000;
 /// After this many pairs in a row that only look alike, the rest are taken to be the same.
 const MOST_FAILURES: u32 = 2000;
 
@@ -158,6 +160,7 @@ fn order_variables(state: &mut State, occurrences: &Adjacency, numbers: &mut Dom
         |&var: &usize| state.is_open(var) && !state.named[var] && !is_taken[var] && !occurrences.at(var).is_empty();
     let mut vars: Vec<(u64, usize)> = (1..state.var_count()).filter(is_free).map(|var| (looks[var], var)).collect();
     state.spend(4 * vars.len() as u64)?;
+    vars.truncate(MOST_SORTED);
     vars.sort_unstable();
     let mut failures = 0;
     for pair in vars.windows(2).filter(|pair| pair[0].0 == pair[1].0) {

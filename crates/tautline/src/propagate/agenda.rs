@@ -137,6 +137,12 @@ pub(super) struct Agenda {
 }
 
 impl Agenda {
+    pub fn reserve(&mut self, propagators: usize, vars: usize) {
+        self.states.reserve(propagators);
+        self.entries.reserve(propagators);
+        self.watches.reserve(4 * vars, 2 * propagators);
+    }
+
     pub fn subscribe(&mut self, var: usize, list: List, watch: Watch) {
         if self.watched.len() <= var {
             self.watched.resize(var + 1, 0);

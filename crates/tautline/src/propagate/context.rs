@@ -24,6 +24,8 @@ pub struct Context<'a> {
     /// The constraint's condition is open, so only a failure counts.
     pub(super) checking: bool,
     pub(super) explaining: bool,
+    /// Bounds have long been moving without coming to rest.
+    pub(crate) is_creeping: bool,
     pub(super) failure: Option<Failure>,
 }
 

@@ -74,6 +74,8 @@ pub(crate) struct Engine {
     pub propagations: u64,
     /// The propagator that failed last, if it was not a clause.
     pub last_failed: Option<u32>,
+    /// The fixpoint in hand has been searched for a cycle in vain.
+    is_creeping: bool,
     longest_paths: LongestPaths,
     /// While a fixpoint is suspected of creeping, each propagator that moved a bound, and the slot.
     pushes: Vec<(u32, u32)>,
@@ -92,11 +94,20 @@ impl Engine {
             base: 1,
             propagations: 0,
             last_failed: None,
+            is_creeping: false,
             longest_paths: LongestPaths::default(),
             pushes: Vec::new(),
             propagators: Propagators::default(),
             scratch: Vec::new(),
         }
+    }
+
+    /// Makes room for so many propagators at once, since growing in steps leaves gaps in the heap.
+    pub fn reserve(&mut self, count: usize) {
+        let Propagators { list, agenda, scopes } = &mut self.propagators;
+        list.reserve(count);
+        scopes.reserve(2 * count);
+        agenda.reserve(count, self.domains.var_count());
     }
 
     /// Adds a clause at the root. One that is `learned` may be forgotten again.
@@ -184,6 +195,7 @@ impl Engine {
         let trail_limit = TRAIL_LIMIT + TRAIL_LIMIT_PER_VAR * self.domains.var_count();
         self.last_failed = None;
         self.pushes.clear();
+        self.is_creeping = false;
         let mut patience = CREEP_RUNS + 2 * self.propagators.list.len() as u64;
         let mut suspect_from = self.propagations + patience;
         let (started, mut differences_due) = (self.clock.ticks, self.clock.ticks + DIFFERENCE_TICKS);
@@ -211,7 +223,7 @@ impl Engine {
                 if self.propagations > suspect_from
                     && self.watch_creep(id, before, self.propagations > suspect_from + patience / 2)?
                 {
-                    patience *= 2;
+                    (patience, self.is_creeping) = (2 * patience, true);
                     suspect_from = self.propagations + patience;
                 }
             }
@@ -292,6 +304,7 @@ impl Engine {
             clock: &mut self.clock,
             id,
             checking: in_force == 0,
+            is_creeping: self.is_creeping,
             failure: None,
         };
         let propagator = &mut list[id as usize];

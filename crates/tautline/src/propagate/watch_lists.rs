@@ -18,6 +18,11 @@ pub(super) struct WatchLists {
 }
 
 impl WatchLists {
+    pub fn reserve(&mut self, lists: usize, watches: usize) {
+        self.spans.reserve(lists);
+        self.arena.reserve(watches);
+    }
+
     pub fn push(&mut self, list: usize, watch: Watch) {
         if self.spans.len() <= list {
             self.spans.resize(list + 1, Span::default());

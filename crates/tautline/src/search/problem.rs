@@ -118,7 +118,7 @@ impl<'a> Problem<'a> {
     /// The solution of the stated model behind a value for each variable of this one. Adds its work to `ticks`.
     pub fn solution(&self, mut values: Vec<i64>, ticks: &mut u64) -> Result<Solution, Error> {
         if let Some(postsolve) = &self.postsolve {
-            *ticks += postsolve.restore(&mut values) + self.stated.flat.size();
+            *ticks += 2 * (postsolve.restore(&mut values) + self.stated.flat.size());
             values.truncate(self.owners.len());
             if let Some(vars) = self.stated.flat.violation(&Assignment::of_values(&values)) {
                 let cause =

@@ -199,8 +199,10 @@ fn stating_an_objective_again_keeps_its_workers() {
     assert!(needs_no_search(&model));
 }
 
+type Describe = fn(&[IntVar], &mut Description);
+
 #[derive(Clone)]
-struct Described(Vec<IntVar>, fn(&[IntVar], &mut Description));
+struct Described(Vec<IntVar>, Describe);
 
 impl Propagator for Described {
     fn scope(&self) -> Vec<IntVar> {
@@ -217,8 +219,38 @@ impl Propagator for Described {
 }
 
 #[test]
+fn each_kind_of_statement_is_propagated() {
+    let descriptions: [Describe; 7] = [
+        |vars, description| description.sum_at_most([vars[0], -vars[1]], -2),
+        |vars, description| description.separated(&vars[..1], &vars[1..], 2),
+        |vars, description| description.spaced(vars, 2),
+        |vars, description| description.maximum(vars[1], [vars[0] + 2, vars[1]]),
+        |vars, description| description.resource(vars.iter().map(|&start| [start, 2.into(), 1.into()]), 1.into()),
+        |vars, description| {
+            description
+                .at_most_one((0..40).map(|nth| if nth < 2 { [vars[0].ge(0), vars[1].le(1)][nth] } else { Lit::FALSE }))
+        },
+        |vars, description| description.only_if(vars[0].ge(0), |description| description.any_of([vars[1].ge(2)])),
+    ];
+    for describe in descriptions {
+        let mut model = Model::new();
+        let vars = model.int_vars(2, 0..=5);
+        model.add(Described(vars, describe));
+        model.strategy_mut().presolve(Presolve::Always);
+        assert_eq!(model.solutions(Limits::none()).unwrap().count(), 10);
+
+        let mut model = Model::new();
+        let vars = model.int_vars(2, 0..=1);
+        model.add(Described(vars, describe));
+        model.strategy_mut().presolve(Presolve::Always);
+        let outcome = solve(&model);
+        assert_eq!((outcome.status(), outcome.stats().presolve.described_constraints), (Status::Infeasible, 1));
+    }
+}
+
+#[test]
 fn a_faulty_description_is_an_error() {
-    let error = |describe: fn(&[IntVar], &mut Description)| {
+    let error = |describe: Describe| {
         let mut model = Model::new();
         let vars = model.int_vars(2, 0..=5);
         model.add(Described(vars, describe));

@@ -141,7 +141,7 @@ impl Flat {
 
     /// Each propagator with the literal under which it is in force. Ask the root domains of a search whether that is
     /// true: the switch of a named constraint is, though it is not [`Lit::TRUE`].
-    pub fn propagators(&self) -> impl Iterator<Item = (&Arc<dyn Propagator>, Lit)> {
+    pub fn propagators(&self) -> impl ExactSizeIterator<Item = (&Arc<dyn Propagator>, Lit)> {
         self.propagators.iter().map(|(propagator, guard)| (propagator, *guard))
     }
 

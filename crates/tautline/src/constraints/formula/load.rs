@@ -37,6 +37,7 @@ impl Flat {
                 return Ok(false);
             }
         }
+        engine.reserve(self.propagators().len());
         for (propagator, guard) in self.propagators() {
             engine.clock.spend(1)?;
             engine.add_propagator(propagator.clone_box(), guard);

@@ -20,7 +20,7 @@ impl Effort {
         Self { adaptive: false, credit: 0 }
     }
 
-    /// Always at the root, and below it while enough of the runs prune.
+    /// Always at the root, and below it while enough of the runs prune. Never while bounds creep, since it may be the cause.
     pub fn adaptive() -> Self {
         Self { adaptive: true, credit: MAX_CREDIT }
     }
@@ -28,8 +28,8 @@ impl Effort {
     /// Whether to skip this call.
     #[inline]
     pub fn skips(&mut self, ctx: &Context) -> bool {
-        if !self.adaptive || ctx.level() == 0 {
-            return false;
+        if !self.adaptive || ctx.is_creeping || ctx.level() == 0 {
+            return self.adaptive && ctx.is_creeping;
         }
         let resting = self.credit < 0;
         self.credit = if resting { self.credit + 1 } else { self.credit };

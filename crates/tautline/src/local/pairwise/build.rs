@@ -26,14 +26,12 @@ impl Network {
         let (sorted, enforced) = sort_or_enforce(problem, &layout, &units);
         let enforced: Vec<_> = enforced.into_iter().map(|order| (order, Relation::Before(order.gap))).collect();
         let strands = strands(problem, &enforced, &layout, &units, clock)?;
-        let (scale, penalty_ceiling) = fit_scale(problem, &layout, &rows, &units, &strands);
-        let scaled = || amounts(problem).map(|cost| scale.apply(cost).max(1));
+        let amounts = Amounts::of(problem, clock)?;
+        let (scale, penalty_ceiling) = fit_scale(problem, &layout, &rows, &units, &strands, &amounts, clock)?;
+        let scaled = |cost: i64| if amounts.highest > 0 { scale.apply(cost).max(1) } else { penalty_ceiling / 64 };
         let mut network = Self {
             base: vec![0; rows.last().map_or(0, |row| row.start + row.width) + LANES],
-            cost_range: (
-                scaled().min().unwrap_or(penalty_ceiling / 64),
-                scaled().max().unwrap_or(penalty_ceiling / 64),
-            ),
+            cost_range: (scaled(amounts.lowest), scaled(amounts.highest)),
             layout,
             units,
             rows,
@@ -265,20 +263,46 @@ fn strands<'a>(
     Some(strands)
 }
 
-/// Every cost above zero that the problem states.
-fn amounts<'a>(problem: &'a Problem) -> impl Iterator<Item = i64> + 'a {
-    let prices = problem.terms.iter().filter_map(|term| term.relation.price());
-    let prices = prices.flat_map(|(price, factor)| price.amounts().map(move |cost| cost * factor));
-    let own = problem.variables.iter().flat_map(|variable| variable.costs.iter().copied());
-    prices.chain(own).filter(|&cost| cost > 0)
+/// Of all costs above zero that the problem states.
+struct Amounts {
+    lowest: i64,
+    highest: i64,
+    divisor: i64,
+}
+
+impl Amounts {
+    fn of(problem: &Problem, clock: &mut Clock) -> Option<Self> {
+        let prices = problem.terms.iter().filter_map(|term| term.relation.price());
+        let prices = prices.flat_map(|(price, factor)| price.amounts().map(move |cost| cost * factor));
+        let own = problem.variables.iter().flat_map(|variable| variable.costs.iter().copied());
+        let mut this = Self { lowest: i64::MAX, highest: 0, divisor: 0 };
+        for cost in prices.chain(own).filter(|&cost| cost > 0) {
+            clock.spend(2).ok()?;
+            this = Self {
+                lowest: this.lowest.min(cost),
+                highest: this.highest.max(cost),
+                divisor: gcd(cost, this.divisor),
+            };
+        }
+        Some(this)
+    }
 }
 
 /// The finest scale at which no row overflows, and the highest penalty at that scale.
-fn fit_scale(problem: &Problem, layout: &Layout, rows: &[Row], units: &[Unit], strands: &[Strand]) -> (Scale, i32) {
-    let divisor = amounts(problem).fold(0, gcd).max(1);
+fn fit_scale(
+    problem: &Problem,
+    layout: &Layout,
+    rows: &[Row],
+    units: &[Unit],
+    strands: &[Strand],
+    amounts: &Amounts,
+    clock: &mut Clock,
+) -> Option<(Scale, i32)> {
+    let divisor = amounts.divisor.max(1);
     let mut costs = vec![0.0; rows.len()];
     let mut rules = vec![0.0; rows.len()];
     for strands in strands.chunk_by(|a, b| a.rows == b.rows) {
+        clock.spend(4 * strands.len() as u64).ok()?;
         let highest = strands.iter().filter_map(|strand| strand.relation.price());
         let highest = highest.map(|(price, factor)| price.highest() as f64 * factor as f64);
         let (highest, hard) = (highest.sum::<f64>(), strands.iter().any(|strand| strand.relation.is_hard()));
@@ -299,8 +323,8 @@ fn fit_scale(problem: &Problem, layout: &Layout, rows: &[Row], units: &[Unit], s
     }
     // A penalty may have to outweigh all that a few units can save by breaking its rule.
     let (most_cost, room) = (most_cost / divisor as f64, f64::from(FORBIDDEN / 2));
-    let ceiling = (4.0 * most_cost).min(most_cost.max(64.0 * (amounts(problem).max().unwrap_or(1) / divisor) as f64));
+    let ceiling = (4.0 * most_cost).min(most_cost.max(64.0 * (amounts.highest.max(1) / divisor) as f64));
     let shift = (room / (most_cost + ceiling * most_rules)).log2().floor() as i32;
     let ceiling = ((room - most_cost * 2.0_f64.powi(shift)) / most_rules) as i32;
-    (Scale { divisor, shift: shift.max(-62) }, ceiling.max(64))
+    Some((Scale { divisor, shift: shift.max(-62) }, ceiling.max(64)))
 }

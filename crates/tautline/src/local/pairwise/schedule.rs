@@ -13,6 +13,7 @@ use super::pilot::Pilot;
 use super::recombine::recombine;
 use super::region::region;
 use super::state::State;
+use crate::clock::Clock;
 
 /// The share of the time for short coolings before the trial, and for the trial.
 const OPENING: f64 = 0.03;
@@ -116,11 +117,11 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(network: Arc<Network>, start: Positions, seed: u64) -> Self {
+    pub fn new(network: Arc<Network>, start: Positions, seed: u64, clock: &mut Clock) -> Option<Self> {
         let can_move = |&unit: &u32| network.domain(unit as usize).nth(1).is_some();
         let movable: Vec<u32> = (0..network.units.len() as u32).filter(can_move).collect();
-        Self {
-            state: State::new(Arc::clone(&network), start),
+        Some(Self {
+            state: State::new(Arc::clone(&network), start, clock)?,
             network,
             dice: Dice::new(seed),
             trusted: movable.clone(),
@@ -135,7 +136,7 @@ impl Search {
             improved_at: 0,
             failures: 0,
             horizon: (0, FIRST_HORIZON),
-        }
+        })
     }
 
     pub fn work(&self) -> u64 {

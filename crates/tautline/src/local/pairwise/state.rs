@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lanes::{Block, LANES, lanewise};
 use super::network::{Bond, EMPTY_ROW, Network, Positions, Shape, Table};
+use crate::clock::Clock;
 
 /// What a unit adds to the rows around it, sorted by how it is added.
 #[derive(Default)]
@@ -51,8 +52,8 @@ pub(super) struct State {
 }
 
 impl State {
-    /// All penalties start at zero.
-    pub fn new(network: Arc<Network>, positions: Positions) -> Self {
+    /// All penalties start at zero. `None` if the clock is up.
+    pub fn new(network: Arc<Network>, positions: Positions, clock: &mut Clock) -> Option<Self> {
         let mut storage = vec![0; network.base.len() + LANES];
         let origin = storage.as_ptr().align_offset(size_of::<Block>()).min(LANES);
         storage[origin..][..network.base.len()].copy_from_slice(&network.base);
@@ -70,6 +71,7 @@ impl State {
             rule_links: vec![[0; 2]; network.rules.len()],
         };
         for bond in &network.bonds {
+            clock.spend(20 + network.rows[bond.rows[0] as usize].width as u64 / 4).ok()?;
             state.link(bond, bond.soft, 1);
             state.rule_links[bond.rule as usize] = state.link(bond, bond.hard, 0);
             state.spread(bond, bond.soft, 1);
@@ -78,7 +80,7 @@ impl State {
             state.energy += i64::from(network.base[network.units[unit].private_start() + position as usize]);
             state.changes += network.changes(unit, position as usize);
         }
-        state
+        Some(state)
     }
 
     #[inline(always)]

@@ -110,13 +110,13 @@ proptest! {
     fn rows_that_were_updated_equal_rows_built_afresh(seed: u64) {
         let Some(fixture) = Fixture::new(seed) else { return Ok(()) };
         let (network, mut random) = (&fixture.network, Rng::with_seed(seed));
-        let mut state = State::new(Arc::clone(network), fixture.random_positions(&mut random));
+        let mut state = State::new(Arc::clone(network), fixture.random_positions(&mut random), &mut Clock::default()).unwrap();
         for _ in 0..5 {
             (1..network.rules.len()).for_each(|rule| state.set_penalty(network, rule, random.i32(0..=network.penalty_ceiling)));
             state.set_toll(random.i32(0..=network.penalty_ceiling));
             state.place_all(&fixture.random_positions(&mut random));
         }
-        let mut fresh = State::new(Arc::clone(network), state.positions.clone());
+        let mut fresh = State::new(Arc::clone(network), state.positions.clone(), &mut Clock::default()).unwrap();
         (1..network.rules.len()).for_each(|rule| fresh.set_penalty(network, rule, state.penalties[rule]));
         fresh.set_toll(state.toll);
         prop_assert_eq!((state.energy, state.changes), (fresh.energy, fresh.changes));
@@ -127,7 +127,7 @@ proptest! {
     fn the_search_alone_finds_an_optimal_solution(seed: u64) {
         let Some(fixture) = Fixture::new(seed) else { return Ok(()) };
         let start = fixture.random_positions(&mut Rng::with_seed(seed));
-        let (mut search, scale) = (Search::new(Arc::clone(&fixture.network), start, seed), fixture.network.scale);
+        let (mut search, scale) = (Search::new(Arc::clone(&fixture.network), start, seed, &mut Clock::default()).unwrap(), fixture.network.scale);
         let optimal = |search: &Search| search.best.as_ref().is_some_and(|best| scale.restore(best.cost) <= fixture.least_cost());
         while !optimal(&search) && !search.is_spent() {
             search.step(None);

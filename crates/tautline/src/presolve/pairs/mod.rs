@@ -5,33 +5,28 @@
 //! is worked out once for all clusters of one shape, and gives one constraint and one term of a total cost.
 
 mod clusters;
+mod difference;
+mod shapes;
 mod table;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use self::clusters::Cluster;
-use self::table::{Hard, Table};
-use super::block::Block;
-use super::encoding::{DomainNumbers, Encoder};
+use self::shapes::{Shape, Shapes};
+use self::table::Hard;
 use super::objective::Expansion;
 use super::posted::{Posted, Row};
 use super::postsolve::Restore;
 use super::state::{Abort, State, Step};
 use crate::constraints::{BinaryRelation, Constraint, Costs, distance};
 use crate::domain::{IntVar, MAX_VALUE, Sum};
-use crate::propagate::Statement;
+use crate::propagate::{Price, Statement};
 
 /// A model counts as one of pairs if at most one constraint in this many is of another kind, and at most that part of the
 /// objective's range is.
 const DOMINANCE: usize = 10;
-
-/// What all clusters of one shape share.
-struct Shape {
-    block: Arc<Block>,
-    table: Table,
-}
+/// The tables of such a model are worth this much more time however small it is: some 0.3 s.
+const TICKS_FOR_NETWORK: u64 = 30_000_000;
 
 pub(super) fn recover(state: &mut State) -> Step {
     if state.keeps_all_solutions {
@@ -44,19 +39,16 @@ pub(super) fn recover(state: &mut State) -> Step {
     let with_costs = is_network && has_pair_costs(state, &clusters, &expansion);
     // A Boolean that chooses between two orders is worth keeping for the search, unless the pairs get a search of their own.
     clusters.retain(|cluster| if cluster.has_cost { with_costs } else { is_network || !cluster.has_choice });
+    clusters.sort_by_key(|cluster| cluster.has_cost);
+    state.prolong(if is_network { TICKS_FOR_NETWORK } else { 0 });
 
-    let (mut shapes, mut numbers, mut code) = (FxHashMap::default(), DomainNumbers::default(), Vec::new());
-    let mut known = Vec::new();
+    let (mut shapes, mut known) = (Shapes::default(), Vec::new());
     for cluster in clusters {
-        let has_code = encode(state, &cluster, &mut numbers, &mut code)?;
-        let shape = match shapes.get(&code).filter(|_| has_code) {
-            Some(shape) => Option::<Arc<Shape>>::clone(shape),
-            None => tabulate(state, &cluster)?.map(Arc::new),
-        };
-        if has_code && !shapes.contains_key(&code) {
-            shapes.insert(code.clone(), shape.clone());
+        match shapes.of(state, &cluster) {
+            Ok(shape) => known.extend(shape.map(|shape| (cluster, shape))),
+            Err(Abort::OverBudget) => break,
+            Err(abort) => return Err(abort),
         }
-        known.extend(shape.map(|shape| (cluster, shape)));
     }
     let (costly, free): (Vec<_>, Vec<_>) = known.into_iter().partition(|(cluster, _)| cluster.has_cost);
     let mut replaced = if has_pair_costs(state, costly.iter().map(|(cluster, _)| cluster), &expansion) {
@@ -104,26 +96,6 @@ fn has_pair_costs<'c>(state: &State, clusters: impl IntoIterator<Item = &'c Clus
     has_pair && !expansion.definitions.is_empty() && DOMINANCE as f64 * uncovered <= whole
 }
 
-/// Writes the cluster's shape, and says whether it has one.
-fn encode(state: &mut State, cluster: &Cluster, numbers: &mut DomainNumbers, code: &mut Vec<i64>) -> Step<bool> {
-    code.clear();
-    code.extend([cluster.given as i64, cluster.vars.len() as i64]);
-    code.extend(cluster.weights.iter().map(|&weight| i64::from(weight != 0)));
-    code.extend(
-        cluster.vars.iter().map(|&var| i64::from(numbers.get(&state.domains, var as usize, &mut state.clock.ticks))),
-    );
-    let number = |var: usize| cluster.vars.iter().position(|&own| own as usize == var).unwrap_or(usize::MAX);
-    let mut encoder = Encoder { domains: &state.domains, number, code };
-    let has_code = cluster.places.iter().all(|&place| encoder.write(&state.constraints[place as usize]));
-    state.spend(20 + code.len() as u64).map(|()| has_code)
-}
-
-fn tabulate(state: &mut State, cluster: &Cluster) -> Step<Option<Shape>> {
-    let Some(block) = Block::new(state, &cluster.vars, cluster.given, &cluster.places) else { return Ok(None) };
-    state.spend(200 + 30 * cluster.places.len() as u64)?;
-    Ok(Table::new(state, cluster, &block)?.map(|table| Shape { block: Arc::new(block), table }))
-}
-
 fn given(state: &State, cluster: &Cluster) -> [IntVar; 2] {
     [0, 1].map(|side| if side < cluster.given { state.domains.var(cluster.vars[side] as usize) } else { 0.into() })
 }
@@ -133,10 +105,16 @@ fn replace_costs(state: &mut State, clusters: &[(Cluster, Arc<Shape>)], expansio
     let (mut costs, mut sum, mut is_inner) = (Costs::new(), expansion.sum, vec![false; state.var_count()]);
     for (cluster, shape) in clusters {
         let [x, y] = given(state, cluster);
-        let Some((least, price)) = shape.table.price(&cluster.weights, &mut state.clock.ticks) else {
+        let Some((least, price)) = shape.table.price(&cluster.weights, [x, y], &state.domains, &mut state.clock.ticks)
+        else {
             return Ok(false);
         };
-        state.spend(40)?;
+        // Tables of prices are what can take long.
+        if matches!(price, Price::Table(_)) {
+            state.spend(40)?
+        } else {
+            state.poll(40)?
+        }
         sum.constant += least;
         costs.add([x], [y], price);
         cluster.vars[cluster.given..].iter().for_each(|&var| is_inner[var as usize] = true);

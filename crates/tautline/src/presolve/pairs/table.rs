@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::clusters::Cluster;
-use crate::domain::{IntVar, MAX_VALUE};
+use super::difference::depends_on_difference;
+use crate::domain::{Domains, IntVar, MAX_VALUE};
 use crate::presolve::block::{Block, cost};
-use crate::presolve::posted::Posted;
 use crate::presolve::state::{State, Step};
-use crate::propagate::{Price, Statement};
+use crate::propagate::Price;
 
 /// The most pairs of values, or of differences, that are tried.
 const MOST_TRIED: usize = 1 << 16;
@@ -50,9 +50,13 @@ pub(super) struct Table {
 }
 
 impl Table {
-    /// `None` if it is too large.
-    pub fn new(state: &mut State, cluster: &Cluster, block: &Block) -> Step<Option<Self>> {
-        let values = super::given(state, cluster).map(|var| state.domains.values(var).collect());
+    /// For the values of the cluster's variables or, with a `reach`, for all differences up to that. `None` if it is too
+    /// large.
+    pub fn new(state: &mut State, cluster: &Cluster, block: &Block, reach: Option<i64>) -> Step<Option<Self>> {
+        let values = match reach {
+            Some(reach) => [vec![0], (-reach..=reach).collect()],
+            None => super::given(state, cluster).map(|var| state.domains.values(var).collect()),
+        };
         let (outcomes, entries) = (vec![Outcome::new()], FxHashMap::default());
         let is_by_difference = depends_on_difference(state, cluster);
         let mut this = Self { values, outcomes, entries, is_by_difference, bands: None, hard: Hard::Other };
@@ -85,8 +89,11 @@ impl Table {
         }
         this.bands = (cluster.given == 2).then(|| this.find_bands()).flatten();
         this.hard = this.find_hard();
-        let is_too_large = matches!(this.hard, Hard::Other) && this.pair_count() > MOST_TRIED;
-        Ok((!is_too_large).then_some(this))
+        let is_usable = match reach {
+            Some(_) => this.bands.is_some() && !matches!(this.hard, Hard::Other),
+            None => !matches!(this.hard, Hard::Other) || this.pair_count() <= MOST_TRIED,
+        };
+        Ok(is_usable.then_some(this))
     }
 
     fn key(&self, a: i64, b: i64) -> (i64, i64) {
@@ -145,7 +152,13 @@ impl Table {
     }
 
     /// The least cost by the `weights` of the inner variables, and the price beyond that. Forbidden pairs may have any.
-    pub fn price(&self, weights: &[i64], ticks: &mut u64) -> Option<(i128, Price)> {
+    pub fn price(
+        &self,
+        weights: &[i64],
+        [x, y]: [IntVar; 2],
+        domains: &Domains,
+        ticks: &mut u64,
+    ) -> Option<(i128, Price)> {
         let cheapest = |outcome: &Outcome| outcome.chunks(weights.len()).map(|values| cost(weights, values)).min();
         let costs: SmallVec<[Option<i128>; 6]> = self.outcomes.iter().map(cheapest).collect();
         let least = costs.iter().flatten().copied().min().unwrap_or(0);
@@ -156,9 +169,11 @@ impl Table {
         if let Some(price) = self.bands.as_ref().and_then(|bands| by_distance(bands, &extras)) {
             return Some((least, price));
         }
-        *ticks += 4 * self.pair_count().min(MOST_TRIED) as u64;
-        let rows = self.pairs().map(|(a, b)| ((a, b), extras[self.entries[&self.key(a, b)]]));
-        (self.pair_count() <= MOST_TRIED).then(|| (least, Price::Table(rows.filter(|row| row.1 > 0).collect())))
+        let count = domains.size(x) * domains.size(y);
+        *ticks += 4 * count.min(MOST_TRIED as u64);
+        let pairs = domains.values(x).flat_map(|a| domains.values(y).map(move |b| (a, b)));
+        let rows = pairs.map(|(a, b)| ((a, b), extras[self.entries[&self.key(a, b)]]));
+        (count <= MOST_TRIED as u64).then(|| (least, Price::Table(rows.filter(|row| row.1 > 0).collect())))
     }
 }
 
@@ -181,27 +196,4 @@ fn by_distance(bands: &[Band], extras: &[i64]) -> Option<Price> {
         let is_one_distance = has_one_cost && nearest_free.first == nearest_free.last && free.next().is_none();
         is_one_distance.then_some(Price::UnlessDistance { distance: nearest_free.first, cost })
     }
-}
-
-/// Whether no constraint of the cluster notices if both its given variables move by one amount.
-fn depends_on_difference(state: &State, cluster: &Cluster) -> bool {
-    let is_given = |var: usize| cluster.vars[..cluster.given].contains(&(var as u32));
-    let shift = |view: IntVar| if is_given(view.index()) { i128::from(view.coefficient()) } else { 0 };
-    let is_blind = |posted: &Posted| match posted {
-        _ if !posted.vars().any(is_given) => true,
-        Posted::Row(row) => {
-            !is_given(row.guard.var()) && row.sum.terms.iter().map(|&term| shift(term)).sum::<i128>() == 0
-        }
-        Posted::Global(global) if !is_given(global.guard.var()) => {
-            let moves_as_one = |statement: Statement| match statement {
-                Statement::Separated { xs: &[x], ys: &[y], .. } | Statement::ExactDistance { x, y, .. } => {
-                    (shift(x) == shift(y)).then_some(())
-                }
-                _ => None,
-            };
-            global.meaning(&state.domains, moves_as_one).is_some()
-        }
-        _ => false,
-    };
-    cluster.given == 2 && cluster.places.iter().all(|&place| is_blind(&state.constraints[place as usize]))
 }

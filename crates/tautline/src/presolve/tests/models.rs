@@ -153,10 +153,11 @@ impl Draw {
     }
 
     pub fn differing(&mut self) {
-        let (count, high) = (self.random.usize(4..=6), self.random.i64(2..=4));
+        let (count, high) = (self.random.usize(4..=7), self.random.i64(2..=5));
+        let sparsity = if count >= 6 { 12 + self.random.u8(..2) } else { 16 };
         let vars = if self.random.u8(..4) == 0 { self.ints(count, 0, high) } else { self.alike(count, high) };
         for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            match self.random.u8(..16) {
+            match self.random.u8(..sparsity) {
                 0..=11 => self.model.add(vars[a].ne(vars[b])),
                 12 => self.model.add(all_different([vars[a], vars[b], vars[(a + 1) % count]])),
                 _ => {}

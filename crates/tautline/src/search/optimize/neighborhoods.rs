@@ -86,10 +86,6 @@ impl<'a> Neighborhoods<'a> {
 
 impl<'a> Lane<'a> for Neighborhoods<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
-        if !self.leads && team.best().is_none() {
-            team.turn_spent += team.turn_length;
-            return Ok(Turn::Continue);
-        }
         let (mut member, mut selector) = self.started.take().map_or_else(|| self.start(team), Ok)?;
         let (before, mut paid) = (member.ticks(), false);
         member.trade_clauses();
@@ -106,6 +102,10 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
 
     fn share(&self) -> f64 {
         self.appetite.share
+    }
+
+    fn needs_solution(&self) -> bool {
+        !self.leads
     }
 
     fn delay(&self) -> u64 {

@@ -26,6 +26,11 @@ pub(super) trait Lane<'a> {
     /// Its claim on the thread's time; for a complete search, on what the workers leave. With 0 it runs only when all that have a claim have finished.
     fn share(&self) -> f64;
 
+    /// Whether it has nothing to do until there is a solution.
+    fn needs_solution(&self) -> bool {
+        false
+    }
+
     /// The ticks that the thread spends on other lanes before this one starts.
     fn delay(&self) -> u64 {
         0
@@ -76,8 +81,8 @@ fn run<'a>(stated: Stated<'a>, shared: &'a Shared<'a>, threads: usize, seed: u64
         first.propose(problem.hints());
     }
     let presolving = Presolving::new(&problem, shared);
-    if presolving.has_opening() {
-        schedule::open(&mut first);
+    if let Some(ticks) = presolving.opening_ticks() {
+        schedule::open(&mut first, ticks);
     }
     let work = |team| {
         let _guard = EndOnPanic(shared);

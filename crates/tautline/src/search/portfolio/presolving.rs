@@ -11,6 +11,8 @@ use crate::search::{Problem, Stats};
 /// A model up to this size is first searched as it is for this many ticks, some 0.3 ms, in which most are solved.
 const LARGEST_OPENED: u64 = 1000;
 const OPENING_TICKS: u64 = 30_000;
+/// Subsolvers start soon enough for any model with more variables than this.
+const MOST_OPENED_VARIABLES: usize = 32;
 /// Where the stated model has workers or subsolvers, those first get this many ticks, and more for each part of its size.
 const HEAD_START: (u64, u64) = (2_000_000, 500);
 /// Presolve takes at most one part in this many of the time that is left.
@@ -49,14 +51,16 @@ impl<'a> Presolving<'a> {
         strategy.presolve == Presolve::Always || strategy.presolve == Presolve::Auto && strategy.learns()
     }
 
-    /// The ticks for which a model is searched before it is presolved, if it is small enough for that.
-    pub(super) fn opening_ticks(problem: &Problem) -> Option<u64> {
-        (problem.strategy().presolve == Presolve::Auto && problem.flat.size() <= LARGEST_OPENED)
+    /// The ticks for which the complete search runs alone on a small model, if anything else would run first.
+    pub(super) fn opening_ticks(&self) -> Option<u64> {
+        let Staffed { problem, subsolvers, .. } = &self.stated;
+        let (strategy, size) = (problem.strategy(), problem.flat.size());
+        let is_small = match subsolvers[..] {
+            [] => self.due.is_some() && size <= LARGEST_OPENED,
+            _ => problem.flat.domains.var_count() <= MOST_OPENED_VARIABLES && size <= LARGEST_OPENED,
+        };
+        (is_small && strategy.workers.is_empty() && strategy.learns() && strategy.presolve != Presolve::Always)
             .then_some(OPENING_TICKS)
-    }
-
-    pub(super) fn has_opening(&self) -> bool {
-        self.due == Some(0) && Self::opening_ticks(&self.stated.problem).is_some()
     }
 
     /// Whether some thread has presolved the model.

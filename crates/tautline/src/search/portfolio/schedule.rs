@@ -48,8 +48,7 @@ struct Seat<'a> {
 }
 
 /// Gives the main search of a small model one short turn, which ends even in the middle of propagation.
-pub(super) fn open(team: &mut Team) {
-    let ticks = Presolving::opening_ticks(&team.problem).unwrap_or(0);
+pub(super) fn open(team: &mut Team, ticks: u64) {
     (team.turn_length, team.most_ticks) = (ticks, ticks);
     let first = optimize::lanes(team, true).into_iter().next();
     match first.filter(|_| !team.stopped()).map(|mut lane| lane.turn(team)) {
@@ -153,12 +152,19 @@ impl<'a, 'p> Schedule<'a, 'p> {
                 self.change_to_presolved();
                 continue;
             }
-            let complete = self.seats.iter().filter(|seat| seat.origin == Origin::Complete);
+            let has_solution = shared.best().is_some();
+            let is_ready = |seat: &Seat| has_solution || !seat.lane.needs_solution();
+            let complete = self.seats.iter().filter(|seat| seat.origin == Origin::Complete && is_ready(seat));
             let scale = left / complete.map(|seat| seat.lane.share()).sum::<f64>().max(f64::MIN_POSITIVE);
             let share = |seat: &Seat| seat.lane.share() * if seat.origin == Origin::Complete { scale } else { 1.0 };
             let rank =
                 |seat: &Seat| (share(seat) <= 0.0, seat.lane.delay() > self.elapsed, seat.used.max(self.now).to_bits());
-            let Some(next) = (0..self.seats.len()).min_by_key(|&index| rank(&self.seats[index])) else { return };
+            let Some(next) = (0..self.seats.len())
+                .filter(|&index| is_ready(&self.seats[index]))
+                .min_by_key(|&index| rank(&self.seats[index]))
+            else {
+                return;
+            };
             let seat = &mut self.seats[next];
             let (share, team) = (share(seat), &mut self.teams[seat.team]);
             (team.turn_length, team.turn_spent) = ((self.elapsed / 4).clamp(FIRST_TURN, LONGEST_TURN), 0);

@@ -30,7 +30,7 @@ pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
     let task = OnceLock::new();
     Some(WorkerPlan::new(SHARE, move |team: &mut Team| {
         let task = task.get_or_init(|| Task::new(&goal, team).map(Arc::new)).clone();
-        task.map(|task| LocalSearch::new(task, team))
+        task.and_then(|task| LocalSearch::new(task, team))
     }))
 }
 
@@ -105,7 +105,7 @@ struct LocalSearch {
 }
 
 impl LocalSearch {
-    pub fn new(task: Arc<Task>, team: &mut Team) -> Self {
+    pub fn new(task: Arc<Task>, team: &mut Team) -> Option<Self> {
         let (network, mut random) = (&task.network, fastrand::Rng::with_seed(team.seed()));
         let start = (0..network.units.len()).map(|unit| {
             network.position(unit, |variable| task.wishes[variable]).unwrap_or_else(|| {
@@ -115,8 +115,11 @@ impl LocalSearch {
             })
         });
         let proves = team.thread() == 0 && team.problem.objective().is_some();
-        Self {
-            search: Search::new(Arc::clone(network), start.collect(), team.seed()),
+        let mut clock = team.shared.clock();
+        let search = Search::new(Arc::clone(network), start.collect(), team.seed(), &mut clock);
+        team.spend(clock.ticks);
+        Some(Self {
+            search: search?,
             proving: if proves { Proving::Waiting } else { Proving::Over },
             shared_cost: i64::MAX,
             next_proposal: 0,
@@ -125,7 +128,7 @@ impl LocalSearch {
             refusals: 0,
             must_retreat: false,
             task,
-        }
+        })
     }
 
     fn is_spent(&self) -> bool {

@@ -1,4 +1,5 @@
-//! Finds the variables that are views `scale · root + offset` of another, so that they need no constraint.
+//! A *switch* is a variable of two adjacent values. FlatZinc has a Boolean, its integer and its negation as three
+//! variables, where the engine has one: so they become views `±root + offset` here. Equal integers are left to presolve.
 
 use tautline::{MAX_VALUE, MIN_VALUE};
 use tautline_io::Result;
@@ -7,8 +8,8 @@ use super::item::{Body, Item, Linear, Link, Relation, Test};
 use crate::poll::Poll;
 use crate::syntax::{Instance, Var, ZERO};
 
-/// The largest `|scale| + |offset|` of a view. It keeps the arithmetic on views far from overflow.
-const MAX_REACH: i128 = 1 << 30;
+/// Only switches this near to zero become views, which keeps the arithmetic on them far from overflow.
+const NEAR: i64 = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct View {
@@ -22,37 +23,34 @@ pub(super) struct View {
 struct Class {
     low: i64,
     high: i64,
-    /// The largest `|scale|` and `|offset|` among the views.
-    scale: i128,
-    offset: i128,
     size: usize,
 }
 
 /// A union-find forest whose edges are views.
-pub(super) struct Aliases {
+pub(super) struct Switches {
     parents: Vec<View>,
     classes: Vec<Class>,
     path: Vec<Var>,
 }
 
-impl Aliases {
+impl Switches {
     /// Absorbs the items that only define views, and restates all others in terms of roots.
     pub fn simplify(instance: &Instance, items: &mut [Item], poll: &Poll) -> Result<Self> {
         let classes = instance.variables.iter().map(|variable| {
             let (low, high) = variable.domain.as_ref().map_or((MIN_VALUE, MAX_VALUE), |domain| domain.bounds());
-            Class { low: low.max(MIN_VALUE), high: high.min(MAX_VALUE), scale: 1, offset: 0, size: 1 }
+            Class { low: low.max(MIN_VALUE), high: high.min(MAX_VALUE), size: 1 }
         });
         let parents = poll.collect((0..instance.variables.len()).map(|root| View { root, scale: 1, offset: 0 }))?;
-        let mut aliases = Self { parents, classes: poll.collect(classes)?, path: Vec::new() };
+        let mut switches = Self { parents, classes: poll.collect(classes)?, path: Vec::new() };
         for item in &mut *items {
             poll.step(item.size)?;
-            if aliases.absorb(item) {
+            if switches.absorb(item) {
                 (item.body, item.condition) = (Body::Absorbed, Test::TRUE);
             }
         }
-        poll.each(0..aliases.parents.len(), |var| _ = aliases.find(var))?;
-        items.iter_mut().try_for_each(|item| poll.step(item.size).map(|()| aliases.restate(item)))?;
-        Ok(aliases)
+        poll.each(0..switches.parents.len(), |var| _ = switches.find(var))?;
+        items.iter_mut().try_for_each(|item| poll.step(item.size).map(|()| switches.restate(item)))?;
+        Ok(switches)
     }
 
     /// How `var` follows from its root.
@@ -138,29 +136,22 @@ impl Aliases {
         true
     }
 
-    /// Makes one root a view of the other so that their weighted sum is `total`, if that can be done.
+    /// Makes one switch a view of the other so that their weighted sum is `total`, if that can be done.
     fn unite(&mut self, x: (i128, Var), y: (i128, Var), total: i128) -> bool {
-        let (smaller, larger) = if self.classes[x.1].size < self.classes[y.1].size { (x, y) } else { (y, x) };
-        x.1 != y.1 && (self.attach(smaller, larger, total) || self.attach(larger, smaller, total))
-    }
-
-    fn attach(&mut self, (own_weight, child): (i128, Var), (weight, root): (i128, Var), total: i128) -> bool {
-        let (scale, offset) = (-weight / own_weight, total / own_weight);
-        if weight % own_weight != 0 || total % own_weight != 0 || scale.abs() + offset.abs() > MAX_REACH {
+        let ((own_weight, child), (weight, root)) =
+            if self.classes[x.1].size < self.classes[y.1].size { (x, y) } else { (y, x) };
+        let is_near = |var: Var| self.is_switch(var) && self.classes[var].low.abs() < NEAR;
+        if child == root || !is_near(child) || !is_near(root) || weight.abs() != own_weight.abs() {
             return false;
         }
-        let below = self.classes[child];
-        let (far_scale, far_offset) = (below.scale * scale.abs(), below.scale * offset.abs() + below.offset);
-        if far_scale + far_offset > MAX_REACH {
-            return false;
+        let (scale, (low, high)) = ((-weight / own_weight) as i64, self.bounds(root));
+        let offset = self.classes[child].low - (scale * low).min(scale * high);
+        let is_one_to_one = own_weight.checked_mul(offset.into()) == Some(total);
+        if is_one_to_one {
+            self.classes[root].size += self.classes[child].size;
+            self.parents[child] = View { root, scale, offset };
         }
-        self.narrow(Test::solving(scale, root, Relation::AtMost, i128::from(below.high) - offset));
-        self.narrow(Test::solving(scale, root, Relation::Above, i128::from(below.low) - 1 - offset));
-        let class = &mut self.classes[root];
-        (class.scale, class.offset) = (class.scale.max(far_scale), class.offset.max(far_offset));
-        class.size += below.size;
-        self.parents[child] = View { root, scale: scale as i64, offset: offset as i64 };
-        true
+        is_one_to_one
     }
 
     fn restate(&mut self, item: &mut Item) {
