@@ -1,6 +1,7 @@
 //! Criterion benchmarks, one module a subject: `cargo bench -p tautline-benches -- FILTER`.
 
 mod all_different;
+mod bits;
 mod consistency;
 mod demand;
 mod engine;
@@ -14,6 +15,7 @@ mod tvbp;
 fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
     all_different::benchmarks(&mut criterion);
+    bits::benchmarks(&mut criterion);
     consistency::benchmarks(&mut criterion);
     demand::benchmarks(&mut criterion);
     engine::benchmarks(&mut criterion);

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use tautline::Limits;
+use tautline::internals::{Adjacency, GreedyClique};
 
 use crate::separation::Separation;
 use crate::{Instance, Requirement};
@@ -20,32 +21,28 @@ pub(crate) fn cliques(
     let cells = &instance.cells;
     let qualifies =
         |cell: usize| cells[cell].demand == 1 || (cells[cell].demand > 1 && instance.co_cell(cell) >= distance);
-    let mut neighbours = vec![Vec::new(); cells.len()];
-    for separation @ &Separation { cells: [a, b], .. } in separations {
-        if separation.least(instance) >= distance && qualifies(a) && qualifies(b) {
-            neighbours[a].push(b);
-            neighbours[b].push(a);
-        }
-    }
+    let edges = separations.iter().filter(|separation| separation.least(instance) >= distance);
+    let edges = edges.map(|separation| separation.cells).filter(|&[a, b]| qualifies(a) && qualifies(b));
+    let edges: Vec<[u32; 2]> = edges.map(|ends| ends.map(|cell| cell as u32)).collect();
+    let graph = Adjacency::undirected(cells.len(), edges.iter().copied());
+    let load: Vec<_> = (0..cells.len()).map(|cell| (cells[cell].demand, graph.at(cell).len())).collect();
     let (mut cliques, mut effort) = (Vec::new(), 0);
-    let (mut covered, mut is_neighbour) = (vec![false; cells.len()], vec![false; cells.len()]);
+    let (mut covered, mut growing) = (vec![false; cells.len()], GreedyClique::new(&graph));
     for seed in (0..cells.len()).filter(|&cell| qualifies(cell)).take_while(|_| !limits.is_reached()) {
         if covered[seed] && effort > THOROUGH_EFFORT {
             continue;
         }
-        let (mut clique, mut candidates) = (vec![seed], neighbours[seed].clone());
         // The first cell of a site starts with that site, and the others with the busiest cells around.
         let starts_site = seed == 0 || cells[seed - 1].site != cells[seed].site;
         let is_mate = |cell: usize| starts_site && cells[cell].site == cells[seed].site;
-        candidates.sort_by_cached_key(|&cell| (is_mate(cell), cells[cell].demand, neighbours[cell].len()));
-        while let Some(next) = candidates.pop() {
-            clique.push(next);
-            covered[next] = true;
-            neighbours[next].iter().for_each(|&cell| is_neighbour[cell] = true);
-            candidates.retain(|&cell| is_neighbour[cell]);
-            neighbours[next].iter().for_each(|&cell| is_neighbour[cell] = false);
-            effort += neighbours[next].len();
+        let priority = |&&cell: &&u32| (is_mate(cell as usize), load[cell as usize]);
+        growing.start(seed as u32);
+        while let Some(&next) = growing.candidates().iter().max_by_key(priority) {
+            growing.add(next);
+            covered[next as usize] = true;
+            effort += graph.at(next as usize).len();
         }
+        let mut clique: Vec<usize> = growing.members().iter().map(|&cell| cell as usize).collect();
         clique.sort_unstable();
         cliques.push(clique);
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tautline::internals::Adjacency;
 use tautline_io::{Error as InputError, Names, check_limit};
 
 use crate::rule::{Link, Region, RuleKind};
@@ -16,10 +17,8 @@ pub struct Catalogue(Arc<Data>);
 #[derive(Debug, PartialEq, Eq)]
 struct Data {
     names: Names,
-    /// Sorted, without repeats.
-    links: Vec<Link>,
-    /// Where the links from each feature start, and where the last end.
-    starts: Vec<u32>,
+    /// The links from each feature: sorted, without repeats.
+    links: Adjacency<Link>,
     /// For each feature of a composed catalogue, whether it is in the source and in the target region.
     regions: Option<Vec<[bool; 2]>>,
 }
@@ -63,10 +62,8 @@ impl Catalogue {
         check_limit("rules", links.len(), MAX_RULES)?;
         links.sort_unstable();
         links.dedup();
-        let mut starts = vec![0; names.len() + 1];
-        links.iter().for_each(|link| starts[link.from as usize + 1] += 1);
-        (0..names.len()).for_each(|feature| starts[feature + 1] += starts[feature]);
-        Ok(Self(Arc::new(Data { names, links, starts, regions })))
+        let links = Adjacency::new(names.len(), links.iter().map(|&link| (link.from as usize, link)));
+        Ok(Self(Arc::new(Data { names, links, regions })))
     }
 
     /// The names of the features.
@@ -84,11 +81,11 @@ impl Catalogue {
     }
 
     pub(crate) fn links(&self) -> &[Link] {
-        &self.0.links
+        self.0.links.entries()
     }
 
     pub(crate) fn links_from(&self, feature: usize) -> &[Link] {
-        &self.0.links[self.0.starts[feature] as usize..self.0.starts[feature + 1] as usize]
+        self.0.links.at(feature)
     }
 
     pub(crate) fn is_in(&self, feature: usize, region: Region) -> bool {

@@ -1,5 +1,7 @@
 //! A choice of features and precedences as a graph: its order, and its cycles.
 
+use tautline::internals::Adjacency;
+
 use crate::rule::{Link, RuleKind};
 use crate::{Cycle, Instance};
 
@@ -30,8 +32,7 @@ pub(crate) struct Selection<'a> {
     /// For each item: first the features, then the precedences.
     pub kept: Vec<bool>,
     /// Grouped by the feature that they leave.
-    arcs: Vec<Arc>,
-    starts: Vec<u32>,
+    arcs: Adjacency<Arc>,
     /// For each feature, the last search that reached it and the arc by which it did.
     reached: Vec<(u32, Arc)>,
     searches: u32,
@@ -55,17 +56,9 @@ impl<'a> Selection<'a> {
         let links = instance.rules.iter().copied().chain(wishes).zip(0..);
         let all = links
             .flat_map(|(rule, link)| rule.arcs().map(move |(from, to)| Arc { from: from as u32, to: to as u32, link }));
-        let mut starts = vec![0; features + 2];
-        all.clone().for_each(|arc| starts[arc.from as usize + 2] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut arcs = vec![Arc::default(); starts[features + 1] as usize];
-        all.for_each(|arc| {
-            let next = &mut starts[arc.from as usize + 1];
-            arcs[*next as usize] = arc;
-            *next += 1;
-        });
+        let arcs = Adjacency::new(features, all.map(|arc| (arc.from as usize, arc)));
         let reached = vec![(0, Arc::default()); features];
-        Self { instance, kept, arcs, starts, reached, searches: 0, queue: Vec::new(), steps: 0 }
+        Self { instance, kept, arcs, reached, searches: 0, queue: Vec::new(), steps: 0 }
     }
 
     /// What must be kept: the required items, and the features of required precedences.
@@ -84,10 +77,6 @@ impl<'a> Selection<'a> {
     fn link(&self, arc: Arc) -> Link {
         let Instance { rules, wishes, .. } = self.instance;
         rules.get(arc.link as usize).copied().unwrap_or_else(|| wishes[arc.link as usize - rules.len()])
-    }
-
-    fn span(&self, feature: usize) -> std::ops::Range<usize> {
-        self.starts[feature] as usize..self.starts[feature + 1] as usize
     }
 
     /// Whether the arc binds, given that the feature it leaves is kept.
@@ -110,10 +99,10 @@ impl<'a> Selection<'a> {
         for root in (0..self.features()).rev() {
             if self.kept[root] && visits[root] == Visit::New {
                 visits[root] = Visit::OnPath;
-                path.push((root, self.span(root)));
+                path.push((root, self.arcs.span(root)));
             }
             while let Some((feature, rest)) = path.last_mut() {
-                let Some(arc) = rest.next_back().map(|at| self.arcs[at]) else {
+                let Some(arc) = rest.next_back().map(|at| self.arcs.entries()[at]) else {
                     visits[*feature] = Visit::Done;
                     finished.push(*feature);
                     path.pop();
@@ -123,10 +112,10 @@ impl<'a> Selection<'a> {
                 match visits[next] {
                     Visit::New if self.binds(arc) => {
                         visits[next] = Visit::OnPath;
-                        path.push((next, self.span(next)));
+                        path.push((next, self.arcs.span(next)));
                     }
                     Visit::OnPath if self.binds(arc) => {
-                        if let Some(cycle) = self.shortest_cycle(next, self.span(next)) {
+                        if let Some(cycle) = self.shortest_cycle(next, self.arcs.span(next)) {
                             return Err(cycle);
                         }
                     }
@@ -145,7 +134,7 @@ impl<'a> Selection<'a> {
         let mut closing = self.follow(start, first_arcs);
         let mut next = 0;
         while closing.is_none() {
-            closing = self.follow(start, self.span(*self.queue.get(next)? as usize));
+            closing = self.follow(start, self.arcs.span(*self.queue.get(next)? as usize));
             next += 1;
         }
         let earlier = |arc: &Arc| (arc.from as usize != start).then(|| self.reached[arc.from as usize].1);
@@ -167,7 +156,7 @@ impl<'a> Selection<'a> {
     /// Queues the features that these arcs reach first. Returns an arc that leads back to `start`.
     fn follow(&mut self, start: usize, arcs: impl Iterator<Item = usize>) -> Option<Arc> {
         for at in arcs {
-            let arc = self.arcs[at];
+            let arc = self.arcs.entries()[at];
             self.steps += 1;
             if !self.binds(arc) {
                 continue;
@@ -191,10 +180,10 @@ impl<'a> Selection<'a> {
         if self.steps > STEP_BUDGET {
             return Obstacle::Unknown;
         }
-        let mut first_arcs = self.span(start);
+        let mut first_arcs = self.arcs.span(start);
         if let Some(link) = wish.map(|wish| (self.instance.rules.len() + wish) as u32) {
             // The arcs of one feature are in the order of their rules.
-            first_arcs.start += self.arcs[first_arcs.clone()].partition_point(|arc| arc.link < link);
+            first_arcs.start += self.arcs.at(start).partition_point(|arc| arc.link < link);
             first_arcs.end = first_arcs.start + 1;
         }
         self.kept[item] = true;

@@ -25,6 +25,7 @@
 //! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`] |
 //! | write a constraint | [`Propagator`], [`Description`], and the `oracle` module and feature to test it |
 
+mod bits;
 mod clock;
 mod constraints;
 mod domain;
@@ -51,6 +52,13 @@ pub use propagate::{
     because,
 };
 pub use search::*;
+
+/// What the problem crates share with the engine. It is not for other users, and may change in any release.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::bits::vectorized;
+    pub use crate::graph::{Adjacency, GreedyClique};
+}
 
 /// All that stating and solving a model takes.
 pub mod prelude {

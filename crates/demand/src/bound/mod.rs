@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use tautline::Limits;
+use tautline::internals::{Adjacency, GreedyClique};
 
 use crate::network::Network;
 
@@ -26,7 +27,12 @@ pub struct Bottleneck {
 
 /// The strongest bound that a short search among the cliques finds.
 pub(crate) fn bottleneck(network: &Network, limits: &Limits) -> Bottleneck {
-    let mut search = CliqueSearch { network, limits, known: HashMap::new(), work: 0 };
+    let mut graph = Adjacency::default();
+    for cell in 0..network.cell_count() {
+        graph.push(network.neighbours(cell).iter().filter(|n| n.cell != cell).map(|n| n.cell as u32));
+    }
+    let (growing, nearest) = (GreedyClique::new(&graph), vec![0; network.cell_count()]);
+    let mut search = CliqueSearch { network, limits, growing, nearest, known: HashMap::new(), work: 0 };
     let mut cells: Vec<usize> = (0..network.cell_count()).filter(|&cell| network.demand(cell) > 0).collect();
     let load = |cell| network.neighbours(cell).iter().map(|n| n.distance * network.demand(n.cell)).sum::<usize>();
     cells.sort_by_cached_key(|&cell| Reverse(load(cell)));
@@ -48,6 +54,9 @@ fn rank(cliques: &mut Vec<Bottleneck>) {
 struct CliqueSearch<'a> {
     network: &'a Network,
     limits: &'a Limits,
+    growing: GreedyClique<'a>,
+    /// For each candidate of that clique, its least distance from a member.
+    nearest: Vec<usize>,
     known: HashMap<Vec<usize>, usize>,
     work: usize,
 }
@@ -60,22 +69,24 @@ impl CliqueSearch<'_> {
     /// The best of the cliques met while adding to `seed` the cell that promises most.
     fn grow(&mut self, seed: usize) -> Bottleneck {
         let network = self.network;
-        let mut cells = vec![seed];
-        let mut best = self.rate(cells.clone());
+        let mut best = self.rate(vec![seed]);
         if !self.goes_on() {
             return best;
         }
-        // Each candidate, with its least distance from the clique.
-        let mut candidates: Vec<_> = network.neighbours(seed).iter().filter(|n| n.cell != seed).copied().collect();
-        while let Some(chosen) = candidates.iter().max_by_key(|n| n.distance * network.demand(n.cell)).map(|n| n.cell) {
-            cells.push(chosen);
-            self.work += 16 * candidates.len();
-            candidates.retain_mut(|candidate| {
-                candidate.distance = candidate.distance.min(network.distance(chosen, candidate.cell));
-                candidate.cell != chosen && candidate.distance > 0
-            });
-            if candidates.is_empty() || (cells.len() <= LARGEST_TRANSPORT && self.goes_on()) {
-                best = std::cmp::max_by_key(self.rate(cells.clone()), best, |clique| clique.bound);
+        self.growing.start(seed as u32);
+        network.neighbours(seed).iter().for_each(|n| self.nearest[n.cell] = n.distance);
+        while let Self { growing, nearest, work, .. } = self
+            && let Some(&chosen) =
+                growing.candidates().iter().max_by_key(|&&cell| nearest[cell as usize] * network.demand(cell as usize))
+        {
+            *work += 16 * growing.candidates().len();
+            growing.add(chosen);
+            for cell in growing.candidates().iter().map(|&cell| cell as usize) {
+                nearest[cell] = nearest[cell].min(network.distance(chosen as usize, cell));
+            }
+            if growing.candidates().is_empty() || (growing.members().len() <= LARGEST_TRANSPORT && self.goes_on()) {
+                let cells = self.growing.members().iter().map(|&cell| cell as usize).collect();
+                best = std::cmp::max_by_key(self.rate(cells), best, |clique| clique.bound);
             }
         }
         best

@@ -5,11 +5,13 @@
 //! and what it supplies; a shortfall raises a service's price at once, and a surplus lowers it. Nothing
 //! here has to be right: only [`Bound`](super::bound::Bound) prunes.
 
+use tautline::internals::vectorized;
+
 use super::block::{Block, Demand};
 use super::bound::Prices;
+use super::lanes::Lanes;
 use super::market::{Market, NO_RATE, Span};
 use super::rules::{Entry, Rows};
-use super::vector::{Lanes, vectorized};
 
 /// How far a shortfall moves a price, in scaled units: at the start, and at the least and the most.
 const FIRST_STIFFNESS: f32 = 0.5;

@@ -1,8 +1,8 @@
 //! One contract against all services: the vector loops of the [ascent](super::ascent).
 
 use super::ascent::Share;
+use super::lanes::Lanes;
 use super::market::Span;
-use super::vector::Lanes;
 
 /// The services in scaled units.
 #[derive(Clone, Debug)]

@@ -4,9 +4,10 @@
 //! contract becomes a problem of its own: sign the count whose charges, less the worth of what it can
 //! carry, are lowest. Any prices from zero up give a valid bound, so how they were found does not matter.
 
+use tautline::internals::vectorized;
+
 use super::market::{Market, Span};
 use super::rules::Rows;
-use super::vector::vectorized;
 
 /// Prices in grains a unit, as the float methods find them.
 #[derive(Clone, Debug)]

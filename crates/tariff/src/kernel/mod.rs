@@ -5,6 +5,7 @@ mod block;
 mod bound;
 pub(crate) mod branch;
 mod cover;
+mod lanes;
 mod market;
 mod polish;
 mod relaxation;
@@ -15,7 +16,6 @@ mod subgradient;
 mod tests;
 mod transport;
 mod tree;
-mod vector;
 
 pub(crate) use ascent::{Point, Share};
 pub(crate) use market::{Market, NO_RATE, Offer, Span};

@@ -5,9 +5,10 @@
 
 use std::convert::Infallible;
 
+use tautline::internals::vectorized;
+
 use super::market::{Market, NO_RATE, Offer};
 use super::transport::Transport;
-use super::vector::vectorized;
 
 /// Working space for pricing counts.
 #[derive(Clone, Debug)]

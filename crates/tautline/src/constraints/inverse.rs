@@ -1,7 +1,7 @@
 //! Two permutations that undo each other.
 
 use super::formula::exprs;
-use super::support::ones;
+use crate::bits::ones;
 use crate::constraints::{Constraint, Expr, all_of};
 use crate::domain::{Assignment, IntVar, Reversibles};
 use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};

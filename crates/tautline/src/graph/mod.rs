@@ -3,7 +3,10 @@
 mod adjacency;
 mod cliques;
 mod components;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use adjacency::Adjacency;
-pub(crate) use cliques::clique_cover;
-pub(crate) use components::{DisjointSets, strong_components};
+pub use adjacency::Adjacency;
+pub use cliques::GreedyClique;
+pub(crate) use cliques::{clique_cover, largest_clique};
+pub(crate) use components::{DisjointSets, StrongComponents, Witness, strong_components};

@@ -1,7 +1,7 @@
 //! No cycles in a directed graph whose nodes and arcs are optional.
 
-mod adjacency;
 mod propagator;
+mod reach;
 #[cfg(test)]
 mod tests;
 

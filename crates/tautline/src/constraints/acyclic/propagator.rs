@@ -4,7 +4,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::Digraph;
-use super::adjacency::{Adjacency, Reach, Step};
+use super::reach::{Reach, Step, Steps};
 use crate::domain::{Assignment, BoolVar, IntVar};
 use crate::propagate::{Change, Conflict, Context, Description, Explanation, Propagator, Setup, Statement, because};
 
@@ -15,8 +15,8 @@ struct Graph {
     items: Vec<BoolVar>,
     /// The two ends of each optional arc.
     ends: Vec<[usize; 2]>,
-    forward: Adjacency,
-    backward: Adjacency,
+    forward: Steps,
+    backward: Steps,
 }
 
 impl Graph {
@@ -67,8 +67,8 @@ impl Acyclic {
             nodes,
             items: graph.items().collect(),
             ends: graph.optional_arcs.iter().map(|&(from, to, _)| [from, to]).collect(),
-            forward: Adjacency::new(nodes, arcs.clone()),
-            backward: Adjacency::new(nodes, arcs.map(|(from, to, item)| (to, from, item))),
+            forward: Steps::of_arcs(nodes, arcs.clone()),
+            backward: Steps::of_arcs(nodes, arcs.map(|(from, to, item)| (to, from, item))),
         };
         Self { graph: Arc::new(graph), ahead: Reach::default(), behind: Reach::default(), arrivals: Vec::new() }
     }

@@ -5,7 +5,8 @@
 //! left to the value propagator, which runs first.
 
 use super::value::are_distinct;
-use crate::constraints::support::{Effort, Journal, ones, push_within};
+use crate::bits::ones;
+use crate::constraints::support::{Effort, Journal, push_within};
 use crate::domain::{Assignment, IntVar};
 use crate::propagate::{
     Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution,

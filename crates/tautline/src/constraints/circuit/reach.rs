@@ -5,7 +5,8 @@
 //! jump over one that holds a node that must be visited.
 
 use super::is_one_cycle;
-use crate::constraints::support::{Effort, Journal, ones};
+use crate::bits::ones;
+use crate::constraints::support::{Effort, Journal};
 use crate::domain::{Assignment, IntVar, Lit};
 use crate::propagate::{
     Change, Conflict, Context, Description, Explanation, Priority, Propagator, Setup, Statement, Substitution,

@@ -1,4 +1,4 @@
-use crate::constraints::support::ones;
+use crate::bits::ones;
 use crate::domain::{Assignment, IntVar, Lit, MAX_VALUE};
 use crate::propagate::{
     Change, Conflict, Context, Description, Explanation, Lazy, Propagator, Setup, Statement, Substitution,

@@ -4,6 +4,7 @@
 
 mod components;
 mod costs;
+mod meter;
 mod network;
 mod propagator;
 mod residual;
@@ -55,7 +56,7 @@ pub fn min_cost_flow(network: &Network, total: IntVar) -> Constraint {
 }
 
 fn conservation(network: &Network, total: Option<IntVar>) -> Constraint {
-    match network.graph() {
+    match network.graph(|_| Ok(())) {
         Ok(graph) => Conservation::new(graph, network, total).into(),
         Err(FlowError::Unbalanced { .. }) => Constraint::FALSE,
         Err(error) => Constraint::invalid(error.to_string()),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::FlowError;
 use crate::domain::{IntVar, MAX_VALUE};
+use crate::graph::Adjacency;
 
 /// The explanations tag an arc and a rule in 32 bits.
 const MAX_ARCS: usize = 1 << 28;
@@ -68,7 +69,8 @@ impl<A> Network<A> {
         Network { supplies: self.supplies.clone(), ends: self.ends.clone(), costs: self.costs.clone(), amounts }
     }
 
-    pub(super) fn graph(&self) -> Result<Arc<Graph>, FlowError> {
+    /// `spend` gets the work in ticks, and may end it.
+    pub(super) fn graph(&self, spend: impl FnMut(u64) -> Result<(), FlowError>) -> Result<Arc<Graph>, FlowError> {
         let nodes = self.supplies.len();
         if let Some(&node) = self.ends.iter().flatten().find(|&&node| node >= nodes) {
             return Err(FlowError::UnknownNode { node });
@@ -83,17 +85,9 @@ impl<A> Network<A> {
         }
 
         let origins: Vec<u32> = self.ends.iter().flatten().map(|&node| node as u32).collect();
-        let mut first = vec![0; nodes + 1];
-        origins.iter().for_each(|&node| first[node as usize] += 1);
-        for node in 0..nodes {
-            first[node + 1] += first[node];
-        }
-        let mut links = vec![Link { way: 0, to: 0 }; origins.len()];
-        for (way, &node) in origins.iter().enumerate().rev() {
-            first[node as usize] -= 1;
-            links[first[node as usize] as usize] = Link { way: way as u32, to: origins[way ^ 1] };
-        }
-        Ok(Arc::new(Graph { supplies: self.supplies.clone(), origins, first, links }))
+        let mut graph = Graph { supplies: self.supplies.clone(), origins, links: Adjacency::default() };
+        graph.links = Adjacency::try_new(nodes, (0..2 * graph.arcs()).map(|way| graph.link(way)), spend)?;
+        Ok(Arc::new(graph))
     }
 }
 
@@ -116,8 +110,7 @@ pub(super) struct Graph {
     pub supplies: Vec<i64>,
     /// For each way, the node that it leaves.
     origins: Vec<u32>,
-    first: Vec<u32>,
-    links: Vec<Link>,
+    links: Adjacency<Link>,
 }
 
 impl Graph {
@@ -139,10 +132,15 @@ impl Graph {
         self.origin(way ^ 1)
     }
 
+    /// A way's origin, and the way as seen from there.
+    #[inline]
+    pub fn link(&self, way: usize) -> (usize, Link) {
+        (self.origin(way), Link { way: way as u32, to: self.origins[way ^ 1] })
+    }
+
     /// The ways out of a node, each with its target.
     #[inline]
     pub fn ways(&self, node: usize) -> impl ExactSizeIterator<Item = (usize, usize)> {
-        let links = &self.links[self.first[node] as usize..self.first[node + 1] as usize];
-        links.iter().map(|link| (link.way as usize, link.to as usize))
+        self.links.at(node).iter().map(|link| (link.way as usize, link.to as usize))
     }
 }

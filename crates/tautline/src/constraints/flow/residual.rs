@@ -145,9 +145,9 @@ pub(super) struct Residual {
 impl Residual {
     /// No flow yet, within bounds of zero.
     pub fn new(graph: Arc<Graph>) -> Self {
-        let zeros = vec![0; graph.arcs()];
+        let zeros = || vec![0; graph.arcs()];
         Self {
-            amounts: Amounts { flow: zeros.clone(), low: zeros.clone(), high: zeros },
+            amounts: Amounts { flow: zeros(), low: zeros(), high: zeros() },
             visit: Visit::new(graph.nodes()),
             work: 0,
             excess: graph.supplies.iter().map(|&supply| supply.into()).collect(),

@@ -1,5 +1,7 @@
 //! The network simplex method, which makes a feasible flow cheapest and is quick again after a change of costs.
 
+use super::FlowError;
+use super::meter::Meter;
 use super::network::Graph;
 use super::residual::Amounts;
 
@@ -25,18 +27,32 @@ pub(super) struct Simplex {
     potentials: Vec<i64>,
     next_arc: usize,
     stack: Vec<usize>,
+    /// Nodes of the tree visited since this was last taken.
+    work: u64,
 }
 
 impl Simplex {
     pub fn new(nodes: usize) -> Self {
         let alone = Branch { parent: NONE, way: NONE, depth: 0, first_child: NONE, previous: NONE, next: NONE };
-        let mut simplex =
-            Self { tree: vec![alone; nodes + 1], potentials: vec![0; nodes + 1], next_arc: 0, stack: Vec::new() };
+        let mut simplex = Self {
+            tree: vec![alone; nodes + 1],
+            potentials: vec![0; nodes + 1],
+            next_arc: 0,
+            stack: Vec::new(),
+            work: 0,
+        };
         (0..nodes).for_each(|node| simplex.attach(node, nodes, NONE));
         simplex
     }
 
-    pub fn minimize(&mut self, graph: &Graph, amounts: &mut Amounts, costs: &[i64]) {
+    /// It stops only between two pivots, where the flow and the basis are valid.
+    pub fn minimize(
+        &mut self,
+        graph: &Graph,
+        amounts: &mut Amounts,
+        costs: &[i64],
+        meter: &mut Meter,
+    ) -> Result<(), FlowError> {
         let root = graph.nodes();
         for node in 0..root {
             if self.tree[node].way != NONE && amounts.room(self.tree[node].way) == 0 {
@@ -45,18 +61,26 @@ impl Simplex {
             }
         }
         self.reprice(root, costs);
-        while let Some(way) = self.entering_way(graph, amounts, costs) {
+        while let Some(way) = self.entering_way(graph, amounts, costs, meter)? {
             self.pivot(graph, amounts, costs, way);
         }
+        Ok(())
     }
 
     /// The way of most negative reduced cost in the next block of arcs that has one.
-    fn entering_way(&mut self, graph: &Graph, amounts: &Amounts, costs: &[i64]) -> Option<usize> {
+    fn entering_way(
+        &mut self,
+        graph: &Graph,
+        amounts: &Amounts,
+        costs: &[i64],
+        meter: &mut Meter,
+    ) -> Result<Option<usize>, FlowError> {
         let (arcs, mut seen) = (graph.arcs(), 0);
         let block = arcs.isqrt().max(16);
         let mut best = (0, None);
         while seen < arcs && best.1.is_none() {
             let (start, end) = (self.next_arc, (self.next_arc + block).min(arcs));
+            meter.spend(1 + (end - start) as u64 / 4 + std::mem::take(&mut self.work) / 2)?;
             for (arc, cost) in (start..end).zip(&costs[start..end]) {
                 let reduced = cost + self.potentials[graph.origin(2 * arc)] - self.potentials[graph.target(2 * arc)];
                 let way = 2 * arc + usize::from(reduced > 0);
@@ -67,7 +91,7 @@ impl Simplex {
             seen += end - start;
             self.next_arc = end % arcs;
         }
-        best.1
+        Ok(best.1)
     }
 
     /// Pushes flow down the tree to the origin of `way`, along it, and up again. The last way to fill leaves the tree.
@@ -76,6 +100,7 @@ impl Simplex {
         let (mut down, mut up) = (origin, target);
         let (mut tightest_down, mut tightest_up) = ((i64::MAX, NONE), (i64::MAX, NONE));
         while down != up {
+            self.work += 1;
             if self.tree[down].depth >= self.tree[up].depth {
                 let Branch { way, parent, .. } = self.tree[down];
                 let room = if way == NONE { 0 } else { amounts.room(way ^ 1) };
@@ -129,6 +154,7 @@ impl Simplex {
     fn reprice(&mut self, top: usize, costs: &[i64]) {
         self.stack.push(top);
         while let Some(node) = self.stack.pop() {
+            self.work += 1;
             let Branch { parent, way, first_child: mut child, .. } = self.tree[node];
             if parent != NONE {
                 let cost = if way == NONE { 0 } else { costs[way / 2] * if way & 1 == 0 { 1 } else { -1 } };

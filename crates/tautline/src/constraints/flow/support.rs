@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use thiserror::Error;
 
+use super::meter::Meter;
 use super::network::{Network, check_costs};
 use super::residual::{Repair, Residual};
 use super::simplex::Simplex;
@@ -108,15 +109,47 @@ pub enum FlowError {
     /// A bound, or the magnitudes of all costs together, is above 2^60; or there are 2^28 nodes or arcs.
     #[error("the network is too large: bounds and the sum of all costs go up to 2^60, nodes and arcs to 2^28")]
     TooLarge,
+    /// The callback of [`Flow::new_while`] or [`Flow::minimize_while`] said to stop.
+    #[error("the search for a flow was stopped")]
+    Interrupted,
 }
 
 impl Flow {
     /// Finds a flow, with no regard to its cost.
     pub fn new(network: &Network<RangeInclusive<i64>>) -> Result<Self, FlowError> {
-        let mut flow =
-            Self { residual: Residual::new(network.graph()?), costs: network.costs().to_vec(), simplex: None };
-        flow.set_bounds(network.amounts().iter().cloned().enumerate())?;
-        Ok(flow)
+        Self::new_while(network, |_| true)
+    }
+
+    /// As [`new`](Self::new), for a caller with a limit. Every so often `goes_on` gets the work since its last call, in
+    /// ticks of about 10 ns. If it returns `false` while there is more to do, the result is [`FlowError::Interrupted`].
+    ///
+    /// ```
+    /// use tautline::{Flow, Limits, Network};
+    ///
+    /// let mut network = Network::new();
+    /// let (mine, port) = (network.node(3), network.node(-3));
+    /// network.arc(mine, port, 0..=3);
+    /// let limits = Limits::seconds(10).started();
+    /// let flow = Flow::new_while(&network, |_| !limits.is_reached())?;
+    /// assert_eq!(flow.amounts(), [3]);
+    /// # Ok::<(), tautline::FlowError>(())
+    /// ```
+    pub fn new_while(
+        network: &Network<RangeInclusive<i64>>,
+        goes_on: impl FnMut(u64) -> bool,
+    ) -> Result<Self, FlowError> {
+        Meter::run(goes_on, |meter| {
+            let residual = Residual::new(network.graph(|ticks| meter.spend(ticks))?);
+            let mut flow = Self { residual, costs: network.costs().to_vec(), simplex: None };
+            for (arc, range) in network.amounts().iter().enumerate() {
+                let (low, high) = checked_bounds(arc, range.clone())?;
+                flow.residual.bound(arc, low, high);
+                meter.spend(1)?;
+            }
+            flow.repair(meter)?;
+            flow.residual.commit();
+            Ok(flow)
+        })
     }
 
     /// The flow on each arc.
@@ -161,14 +194,8 @@ impl Flow {
         // The caller's iterator runs first, so that nothing is half done should it panic.
         let mut changes = Vec::new();
         for (arc, range) in bounds {
-            let (low, high) = range.into_inner();
             self.way(Step::Along(arc))?;
-            if low > high {
-                return Err(FlowError::OutOfBounds { arc });
-            }
-            if low < MIN_VALUE || high > MAX_VALUE {
-                return Err(FlowError::TooLarge);
-            }
+            let (low, high) = checked_bounds(arc, range)?;
             changes.push((arc, low, high));
         }
         for (arc, low, high) in &mut changes {
@@ -176,7 +203,7 @@ impl Flow {
             self.residual.bound(*arc, *low, *high);
             (*low, *high) = before;
         }
-        let repaired = self.repair();
+        let repaired = Meter::run(|_| true, |meter| self.repair(meter));
         if repaired.is_err() {
             for (arc, low, high) in changes.into_iter().rev() {
                 (self.residual.amounts.low[arc], self.residual.amounts.high[arc]) = (low, high);
@@ -197,8 +224,16 @@ impl Flow {
 
     /// Changes to a cheapest flow, by the network simplex method. A later call starts from where this one ended.
     pub fn minimize(&mut self) {
+        let finished = self.minimize_while(|_| true);
+        debug_assert!(finished.is_ok());
+    }
+
+    /// As [`minimize`](Self::minimize), with a callback as in [`new_while`](Self::new_while). After
+    /// [`FlowError::Interrupted`] the flow is valid and no dearer than before, and a later call goes on from it.
+    pub fn minimize_while(&mut self, goes_on: impl FnMut(u64) -> bool) -> Result<(), FlowError> {
         let Residual { graph, amounts, .. } = &mut self.residual;
-        self.simplex.get_or_insert_with(|| Simplex::new(graph.nodes())).minimize(graph, amounts, &self.costs);
+        let simplex = self.simplex.get_or_insert_with(|| Simplex::new(graph.nodes()));
+        Meter::run(goes_on, |meter| simplex.minimize(graph, amounts, &self.costs, meter))
     }
 
     #[inline]
@@ -210,11 +245,11 @@ impl Flow {
         Ok(2 * arc + usize::from(step != Step::Along(arc)))
     }
 
-    fn repair(&mut self) -> Result<(), FlowError> {
+    fn repair(&mut self, meter: &mut Meter) -> Result<(), FlowError> {
         loop {
             match self.residual.augment(None) {
                 Repair::Done => return Ok(()),
-                Repair::Unfinished => {}
+                Repair::Unfinished => meter.spend(4 + std::mem::take(&mut self.residual.work) / 4)?,
                 Repair::Blocked => break,
             }
         }
@@ -237,4 +272,12 @@ impl Flow {
         }
         outcome
     }
+}
+
+fn checked_bounds(arc: usize, range: RangeInclusive<i64>) -> Result<(i64, i64), FlowError> {
+    let (low, high) = range.into_inner();
+    if low > high {
+        return Err(FlowError::OutOfBounds { arc });
+    }
+    if low < MIN_VALUE || high > MAX_VALUE { Err(FlowError::TooLarge) } else { Ok((low, high)) }
 }

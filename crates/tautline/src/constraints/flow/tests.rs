@@ -229,6 +229,37 @@ fn no_sequence_of_changes_makes_a_support_invalid() {
     }
 }
 
+#[test]
+fn a_stopped_search_for_a_flow_ends_at_once_and_a_stopped_descent_goes_on_later() {
+    for seed in 0..5 {
+        let drawn = random_network(&mut Rng::with_seed(seed), 300, 6000);
+        let mut reports = 0;
+        let count = |_| {
+            reports += 1;
+            true
+        };
+        let mut flow = Flow::new_while(&drawn.network, count).unwrap();
+        assert!(reports > 2, "{reports}");
+        for allowed in 0..reports - 1 {
+            let mut calls = 0;
+            let goes_on = |_| {
+                calls += 1;
+                calls <= allowed
+            };
+            assert_eq!(Flow::new_while(&drawn.network, goes_on).err(), Some(FlowError::Interrupted));
+            assert_eq!(calls, allowed + 1);
+        }
+
+        let (mut cost, mut stops) = (flow.cost(), 0);
+        while flow.minimize_while(|_| false) == Err(FlowError::Interrupted) {
+            assert!(drawn.is_balanced(flow.amounts()) && flow.cost() <= cost);
+            assert!(drawn.network.amounts().iter().zip(flow.amounts()).all(|(range, amount)| range.contains(amount)));
+            (cost, stops) = (flow.cost(), stops + 1);
+        }
+        assert!(stops > 2 && is_cheapest(&drawn, &flow, drawn.network.costs()), "seed {seed}");
+    }
+}
+
 /// Networks too large to enumerate, with side constraints that make the search learn, against plain sums.
 #[test]
 fn optima_match_those_of_the_decomposition() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::matrix::Matrix;
-use crate::constraints::support::ones;
+use crate::bits::ones;
 use crate::domain::{Assignment, IntVar, Reversible, Reversibles};
 use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
 

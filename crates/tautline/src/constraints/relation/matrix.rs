@@ -1,4 +1,4 @@
-use crate::constraints::support::ones;
+use crate::bits::ones_in;
 use crate::domain::{Assignment, Domains, IntVar};
 use crate::propagate::{Conflict, Context, Explanation, Lazy};
 
@@ -47,7 +47,7 @@ impl Side {
     /// The numbers of the values of the other side that support a value.
     #[inline(always)]
     pub fn supports(&self, number: usize) -> impl Iterator<Item = usize> {
-        numbers(self.row(number))
+        ones_in(self.row(number))
     }
 
     /// One word of the values that are in the domain.
@@ -60,12 +60,6 @@ impl Side {
             values.iter().rev().fold(0, |bits, &value| bits << 1 | u64::from(domains.contains(self.var, value)))
         }
     }
-}
-
-/// The positions of the bits that are set in several words.
-#[inline(always)]
-pub(super) fn numbers(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(word, &bits)| ones(bits).map(move |bit| 64 * word + bit))
 }
 
 impl Matrix {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::ArcConsistency;
-use super::matrix::{Matrix, numbers};
-use crate::constraints::support::ones;
+use super::matrix::Matrix;
+use crate::bits::{ones, ones_in};
 use crate::domain::{Assignment, IntVar};
 use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
 
@@ -45,7 +45,7 @@ impl Revise {
             for number in ones(present).map(|bit| 64 * word + bit) {
                 let row = own.row(number);
                 let supported = match others {
-                    _ if !bitwise => numbers(others).any(|other| row[other / 64] >> (other % 64) & 1 == 1),
+                    _ if !bitwise => ones_in(others).any(|other| row[other / 64] >> (other % 64) & 1 == 1),
                     [only] => row[0] & only != 0,
                     _ => {
                         let residue = &mut self.residues[side][number];

@@ -3,7 +3,6 @@
 mod effort;
 mod journal;
 
-use std::iter::successors;
 use std::sync::Arc;
 
 pub(super) use effort::Effort;
@@ -14,13 +13,6 @@ use crate::constraints::{Constraint, Expr, any_of};
 use crate::domain::{IntVar, Lit};
 use crate::error::Fault;
 use crate::propagate::Explanation;
-
-/// The positions of the bits that are set, rising.
-#[inline(always)]
-pub(super) fn ones(word: u64) -> impl Iterator<Item = usize> {
-    let nonzero = |word: u64| (word != 0).then_some(word);
-    successors(nonzero(word), move |word| nonzero(word & (word - 1))).map(|word| word.trailing_zeros() as usize)
-}
 
 /// Explains that `var` had no value outside `values`, which are sorted.
 pub(super) fn push_within(why: &mut Explanation, var: IntVar, values: &[i64]) {

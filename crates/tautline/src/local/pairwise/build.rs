@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::lanes::LANES;
 use super::layout::Layout;
 use super::network::{Bond, Budget, EMPTY_ROW, FORBIDDEN, NO_RULE, Network, Partner, Row, Scale, Shape, Unit};
 use super::problem::{Order, Problem, Relation, Variable};
 use super::shapes::{Shapes, Strand, total};
+use crate::bits::LANES;
 use crate::clock::Clock;
 use crate::domain::gcd;
 use crate::graph::Adjacency;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::lanes::LANES;
 use super::problem::{Order, Problem, Relation};
+use crate::bits::LANES;
 use crate::clock::Clock;
 
 /// Tied variables move as one only while that leaves them at most this many positions, or no more than they had.

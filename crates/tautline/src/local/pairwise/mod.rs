@@ -4,13 +4,12 @@
 //! |---|---|
 //! | `read`, `problem` | take from the model what this search understands |
 //! | `layout`, `build`, `shapes`, `network` | turn that into flat tables |
-//! | `state`, `moves`, `lanes` | keep a row of costs for each unit, and sample moves from it |
+//! | `state`, `moves` | keep a row of costs for each unit, and sample moves from it |
 //! | `anneal`, `pilot`, `region`, `recombine`, `schedule` | cool, and decide what to cool |
 //! | `proof` | bounds, by branch and bound on the same tables |
 
 mod anneal;
 mod build;
-mod lanes;
 mod layout;
 mod moves;
 pub(crate) mod network;

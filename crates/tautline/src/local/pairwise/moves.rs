@@ -5,9 +5,9 @@
 
 use fastrand::Rng;
 
-use super::lanes::{Job, LANES, Lanes, dispatch};
 use super::network::{FORBIDDEN, Network, Partner};
 use super::state::State;
+use crate::bits::{Job, LANES, Lanes, dispatch};
 
 /// Units that pay less than this many temperatures for sharing a position pass each other without a swap.
 const SWAP_OVERLAP: u64 = 8;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::lanes::{Block, LANES, lanewise};
 use super::network::{Bond, EMPTY_ROW, Network, Positions, Shape, Table};
+use crate::bits::{Block, LANES, lanewise};
 use crate::clock::Clock;
 
 /// What a unit adds to the rows around it, sorted by how it is added.

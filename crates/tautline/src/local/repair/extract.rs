@@ -41,7 +41,7 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, clock: &mut Clock) -
         });
         clock.spend(8 + 2 * (reader.rules.len() - before) as u64).ok().filter(|()| fits)?;
     }
-    let network = Network::new(&values(&flat.domains, &reader.vars)?, reader.rules)?;
+    let network = Network::new(&values(&flat.domains, &reader.vars, clock)?, reader.rules, clock)?;
     Some(Extract { vars: reader.vars, network, orders })
 }
 
@@ -52,9 +52,17 @@ fn order(statement: Statement) -> Option<([IntVar; 2], i64)> {
     Some(([earlier, later], i64::try_from(constant).ok().filter(|&gap| gap > 0)?))
 }
 
-fn values(domains: &Domains, vars: &[IntVar]) -> Option<Vec<Vec<i64>>> {
+fn values(domains: &Domains, vars: &[IntVar], clock: &mut Clock) -> Option<Vec<Vec<i64>>> {
     let total = vars.iter().map(|&var| domains.size(var)).fold(0, u64::saturating_add);
-    (total <= LARGEST_TABLE as u64).then(|| vars.iter().map(|&var| domains.values(var).collect()).collect())
+    if total > LARGEST_TABLE as u64 {
+        return None;
+    }
+    let listed = |&var: &IntVar| {
+        // A longer list would be refused whole, so it need not be made.
+        let size = Some(domains.size(var)).filter(|&size| size < u16::MAX.into())?;
+        clock.spend(4 + size / 4).ok().map(|()| domains.values(var).collect())
+    };
+    vars.iter().map(listed).collect()
 }
 
 struct Reader {

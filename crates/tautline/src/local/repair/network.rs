@@ -3,6 +3,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
+use crate::clock::Clock;
+use crate::graph::Adjacency;
 pub(crate) use crate::presolve::Gap;
 
 /// The most entries that one table may have. A model that needs more is left to the other engines.
@@ -16,7 +20,7 @@ pub(crate) struct Rule {
 }
 
 /// A rule as one of its ends sees it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     pub other: u32,
     pub rule: u32,
@@ -51,15 +55,15 @@ pub(crate) struct Network {
     /// `Link::windows` of each rule.
     pub windows_of: Vec<u32>,
     placements: Vec<Placement>,
-    links: Vec<Link>,
-    first_link: Vec<usize>,
+    links: Adjacency<Link>,
 }
 
 impl Network {
-    /// Takes ascending domains. Returns `None` if the tables would be too large or a unit has no placement.
-    pub(crate) fn new(domains: &[Vec<i64>], mut rules: Vec<Rule>) -> Option<Self> {
-        let values = all_values(domains);
-        if values.len() >= usize::from(u16::MAX) || values.len() * domains.len() > LARGEST_TABLE {
+    /// Takes ascending domains. Returns `None` if the tables would be too large, a unit has no placement, or the clock is
+    /// up.
+    pub(crate) fn new(domains: &[Vec<i64>], mut rules: Vec<Rule>, clock: &mut Clock) -> Option<Self> {
+        let values = all_values(domains, clock)?;
+        if values.len() * domains.len() > LARGEST_TABLE {
             return None;
         }
         let mut network = Network {
@@ -70,13 +74,13 @@ impl Network {
             windows: Vec::new(),
             windows_of: Vec::with_capacity(rules.len()),
             placements: Vec::new(),
-            links: Vec::new(),
-            first_link: Vec::new(),
+            links: Adjacency::default(),
         };
-        network.form_units(domains, &rules)?;
+        network.form_units(domains, &rules, clock)?;
         rules.retain(|rule| network.unit_of[rule.ends[0] as usize] != network.unit_of[rule.ends[1] as usize]);
+        clock.spend(rules.len() as u64 / 4).ok()?;
         network.rules = rules;
-        network.link_rules()?;
+        network.link_rules(clock)?;
         Some(network)
     }
 
@@ -90,14 +94,14 @@ impl Network {
     }
 
     pub(crate) fn links(&self, var: u32) -> &[Link] {
-        &self.links[self.first_link[var as usize]..self.first_link[var as usize + 1]]
+        self.links.at(var as usize)
     }
 
     pub(crate) fn position(&self, value: i64) -> Option<u16> {
         self.values.binary_search(&value).ok().map(|position| position as u16)
     }
 
-    fn form_units(&mut self, domains: &[Vec<i64>], rules: &[Rule]) -> Option<()> {
+    fn form_units(&mut self, domains: &[Vec<i64>], rules: &[Rule], clock: &mut Clock) -> Option<()> {
         let mut partner = vec![None; domains.len()];
         for rule in rules {
             let [x, y] = rule.ends.map(|end| end as usize);
@@ -105,6 +109,7 @@ impl Network {
                 (partner[x], partner[y]) = (Some((y, distance)), Some((x, distance)));
             }
         }
+        clock.spend(rules.len() as u64 / 8).ok()?;
         let mut inner_gaps: HashMap<u32, Vec<Gap>> = HashMap::new();
         for &Rule { ends: [x, y], gap } in rules {
             if partner[x as usize].is_some_and(|(mate, _)| mate == y as usize) {
@@ -118,6 +123,7 @@ impl Network {
                 Some((y, distance)) => {
                     let gaps = &inner_gaps[&(x as u32)];
                     for &a in domain {
+                        clock.spend(4 + gaps.len() as u64 / 4).ok()?;
                         for b in [a - distance, a + distance].into_iter().skip(usize::from(distance == 0)) {
                             if domains[y].binary_search(&b).is_ok() && gaps.iter().all(|gap| gap.allows(a, b)) {
                                 self.placements.push([self.position(a)?, self.position(b)?]);
@@ -133,6 +139,7 @@ impl Network {
                         position += self.values[position..].iter().position(|&other| other == value)?;
                         self.placements.push([position as u16; 2]);
                     }
+                    clock.spend(1 + position as u64 / 8).ok()?;
                     self.spare()
                 }
             };
@@ -145,18 +152,10 @@ impl Network {
         Some(())
     }
 
-    fn link_rules(&mut self) -> Option<()> {
-        self.first_link = vec![0; self.unit_of.len() + 2];
-        for end in self.rules.iter().flat_map(|rule| rule.ends) {
-            self.first_link[end as usize + 1] += 1;
-        }
-        for var in 1..self.first_link.len() {
-            self.first_link[var] += self.first_link[var - 1];
-        }
-        self.links = vec![Link::default(); 2 * self.rules.len()];
-        let mut next_link = self.first_link.clone();
+    fn link_rules(&mut self, clock: &mut Clock) -> Option<()> {
         let mut rows: Vec<(i64, u32)> = Vec::new();
-        for (rule, &Rule { ends: [x, y], gap }) in self.rules.iter().enumerate() {
+        for &Rule { gap, .. } in &self.rules {
+            clock.spend(1).ok()?;
             let windows = match gap {
                 Gap::Exactly(_) => Link::EXACT,
                 Gap::AtLeast(distance) => match rows.binary_search_by_key(&distance, |row| row.0) {
@@ -165,26 +164,36 @@ impl Network {
                     Err(place) => {
                         rows.insert(place, (distance, self.windows.len() as u32));
                         self.windows.extend(self.values.iter().map(|&value| window(&self.values, value, distance)));
+                        clock.spend(2 * self.values.len() as u64 + rows.len() as u64 / 16).ok()?;
                         rows[place].1
                     }
                 },
             };
             self.windows_of.push(windows);
-            for (var, other) in [(x, y), (y, x)] {
-                self.links[next_link[var as usize]] = Link { other, rule: rule as u32, windows };
-                next_link[var as usize] += 1;
-            }
         }
+        let links = self.rules.iter().zip(&self.windows_of).enumerate().flat_map(|(rule, (own, &windows))| {
+            let ([x, y], rule) = (own.ends, rule as u32);
+            [(x as usize, Link { other: y, rule, windows }), (y as usize, Link { other: x, rule, windows })]
+        });
+        self.links = Adjacency::try_new(self.spare() as usize + 1, links, |ticks| clock.spend(ticks)).ok()?;
         Some(())
     }
 }
 
-fn all_values(domains: &[Vec<i64>]) -> Vec<i64> {
-    // Neighbouring variables mostly share a domain, which then need not be sorted in again.
-    let mut values: Vec<i64> = domains.chunk_by(|a, b| a == b).flat_map(|run| run[0].iter().copied()).collect();
+/// `None` if there are too many for a position to fit 16 bits, or the clock is up.
+fn all_values(domains: &[Vec<i64>], clock: &mut Clock) -> Option<Vec<i64>> {
+    let (mut values, mut last) = (FxHashSet::default(), &[][..]);
+    for domain in domains {
+        clock.spend(1 + domain.len() as u64 / 8).ok()?;
+        // Neighbouring variables mostly share a domain, which then adds nothing.
+        if std::mem::replace(&mut last, domain) != domain {
+            values.extend(domain.iter().copied().take(u16::MAX.into()));
+            clock.spend(domain.len() as u64 / 2).ok().filter(|()| values.len() < usize::from(u16::MAX))?;
+        }
+    }
+    let mut values: Vec<i64> = values.into_iter().collect();
     values.sort_unstable();
-    values.dedup();
-    values
+    Some(values)
 }
 
 fn window(values: &[i64], centre: i64, distance: i64) -> [u16; 2] {

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::bound;
 use super::network::{Gap, Network, Rule};
 use super::weighting::Weighting;
+use crate::clock::Clock;
 use crate::prelude::*;
 
 struct Case {
@@ -54,6 +55,14 @@ fn cases() -> impl Iterator<Item = Case> {
     (0..300).map(|seed| Case::random(&mut Rng::with_seed(seed)))
 }
 
+fn network(domains: &[Vec<i64>], rules: Vec<Rule>) -> Network {
+    Network::new(domains, rules, &mut Clock::default()).unwrap()
+}
+
+fn fewest_values(network: &Network) -> usize {
+    bound::fewest_values(network, &mut Clock::default()).unwrap()
+}
+
 fn distinct(values: &[i64]) -> usize {
     values.iter().collect::<HashSet<_>>().len()
 }
@@ -61,8 +70,8 @@ fn distinct(values: &[i64]) -> usize {
 #[test]
 fn the_repair_reaches_a_solution_and_knows_when_it_has_one() {
     for case in cases().filter(|case| !case.solutions().is_empty()) {
-        let network = Network::new(&case.domains, case.rules.clone()).unwrap();
-        let mut state = Weighting::new(network, Rng::with_seed(1));
+        let network = network(&case.domains, case.rules.clone());
+        let mut state = Weighting::new(network, Rng::with_seed(1), &mut Clock::default()).unwrap();
         state.scatter();
         for _ in 0..2000 {
             let values: Vec<_> = (0..case.domains.len()).map(|var| state.value(var)).collect();
@@ -80,7 +89,7 @@ fn the_repair_reaches_a_solution_and_knows_when_it_has_one() {
 fn the_bound_never_passes_the_optimum() {
     for case in cases() {
         if let Some(fewest) = case.solutions().iter().map(|values| distinct(values)).min() {
-            assert!(bound::fewest_values(&Network::new(&case.domains, case.rules).unwrap()) <= fewest);
+            assert!(fewest_values(&network(&case.domains, case.rules)) <= fewest);
         }
     }
 }
@@ -89,8 +98,30 @@ fn the_bound_never_passes_the_optimum() {
 fn three_pairs_that_differ_at_one_end_need_four_values() {
     let tied = (0..3).map(|x| Rule { ends: [x, x + 3], gap: Gap::Exactly(10) });
     let apart = [[0, 1], [1, 2], [0, 2]].map(|ends| Rule { ends, gap: Gap::AtLeast(1) });
-    let network = Network::new(&vec![vec![1, 2, 3, 11, 12, 13]; 6], tied.chain(apart).collect()).unwrap();
-    assert_eq!(bound::fewest_values(&network), 4);
+    let network = network(&vec![vec![1, 2, 3, 11, 12, 13]; 6], tied.chain(apart).collect());
+    assert_eq!(fewest_values(&network), 4);
+}
+
+#[test]
+fn each_part_of_the_set_up_stops_soon_after_its_limit() {
+    let mut rng = Rng::with_seed(1);
+    let domains: Vec<Vec<i64>> = (0..400).map(|var| (var % 3..200).collect()).collect();
+    let rule = |x: u32| Rule { ends: [x % 400, (x + rng.u32(1..400)) % 400], gap: Gap::AtLeast(rng.i64(1..9)) };
+    let rules: Vec<Rule> = (0..40_000).map(rule).collect();
+    let built = network(&domains, rules.clone());
+    let parts: [&dyn Fn(&mut Clock) -> bool; 3] = [
+        &|clock| Network::new(&domains, rules.clone(), clock).is_some(),
+        &|clock| bound::fewest_values(&built, clock).is_ok(),
+        &|clock| Weighting::new(built.clone(), Rng::with_seed(1), clock).is_ok(),
+    ];
+    for finishes in parts {
+        let mut whole = Clock::default();
+        assert!(finishes(&mut whole) && whole.ticks > 100_000);
+        for limit in (0..8).map(|eighths| whole.ticks * eighths / 8) {
+            let mut clock = Clock::default().lend(limit);
+            assert!(!finishes(&mut clock) && clock.ticks <= limit + 10_000, "{} after {limit}", clock.ticks);
+        }
+    }
 }
 
 #[test]

@@ -3,7 +3,10 @@
 use fastrand::Rng;
 
 use super::network::{Gap, Link, Network, Placement};
+use crate::clock::{Clock, Interrupted};
 
+/// Table entries in one tick.
+const WORK_PER_TICK: u64 = 4;
 /// How many broken rules one step looks at.
 const SAMPLE: usize = 4;
 /// A unit may not return to a placement for up to so many steps.
@@ -21,8 +24,8 @@ pub(crate) struct Weighting {
     pub network: Network,
     /// Which values a move may use.
     pub open: Vec<bool>,
-    /// Table entries read or written since the caller last took the count.
-    pub work: u64,
+    /// Table entries read or written since the ticks were last taken.
+    work: u64,
     pub rng: Rng,
     position: Vec<u16>,
     /// For each variable and value, the weight of the rules that it would break, up to a constant for each variable.
@@ -39,7 +42,7 @@ pub(crate) struct Weighting {
 
 impl Weighting {
     /// Places the units greedily, those with the least room first.
-    pub(crate) fn new(network: Network, rng: Rng) -> Self {
+    pub(crate) fn new(network: Network, rng: Rng, clock: &mut Clock) -> Result<Self, Interrupted> {
         let (vars, width, rules) = (network.unit_of.len() + 1, network.values.len(), network.rules.len());
         let mut state = Weighting {
             open: vec![true; width],
@@ -64,8 +67,14 @@ impl Weighting {
             if let Some((placement, _)) = state.cheapest(unit, |_, _| true) {
                 state.place(unit, placement);
             }
+            clock.spend(state.take_ticks())?;
         }
-        state
+        Ok(state)
+    }
+
+    /// The work since the last call, and at least one tick.
+    pub(crate) fn take_ticks(&mut self) -> u64 {
+        1 + std::mem::take(&mut self.work) / WORK_PER_TICK
     }
 
     pub(crate) fn is_valid(&self) -> bool {

@@ -4,9 +4,9 @@
 //! from coordinate steps on a proximal smoothing of the dual, which also yields a fractional solution to separate
 //! and branch on. All of it is in scaled integers, so the bound is exact however far the steps are from converging.
 
-use super::bits::Bits;
 use super::part::Effort;
 use super::residual::Residual;
+use crate::bits::Bits;
 
 /// `sum(members) - guard <= most`, over the 0/1 choices of items.
 #[derive(Clone, Copy)]

@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use crate::graph::DisjointSets;
+
 /// A sorted list of items.
 pub(super) type List = SmallVec<[u32; 4]>;
 
@@ -56,26 +58,25 @@ pub(super) fn remove(list: &mut List, item: u32) -> bool {
 
 /// Splits the `open` items into parts that share nothing. Each part comes as its members and as a graph of its own.
 pub(super) fn split(mut items: Vec<Item>, open: impl Fn(usize) -> bool) -> Vec<(Vec<u32>, Vec<Item>)> {
-    let mut seen = vec![false; items.len()];
+    let open = (0..items.len()).filter(|&item| open(item));
+    let mut sets = DisjointSets::new(items.len());
+    for item in open.clone() {
+        // Each link is in the lists of both its ends.
+        items[item]
+            .neighbours()
+            .filter(|&next| (next as usize) < item)
+            .for_each(|next| sets.unite(item, next as usize));
+    }
+    let components = sets.group(open);
     let mut local = vec![0; items.len()];
     let mut parts = Vec::new();
-    for root in (0..items.len()).filter(|&root| open(root)) {
-        if std::mem::replace(&mut seen[root], true) {
-            continue;
-        }
-        let (mut members, mut visited) = (vec![root as u32], 0);
-        while let Some(&member) = members.get(visited) {
-            let neighbours = items[member as usize].neighbours();
-            members.extend(neighbours.filter(|&next| !std::mem::replace(&mut seen[next as usize], true)));
-            visited += 1;
-        }
-        members.sort_unstable();
+    for members in (0..components.len()).map(|name| components.at(name)).filter(|members| !members.is_empty()) {
         members.iter().zip(0..).for_each(|(&member, index)| local[member as usize] = index);
         let mut part: Vec<Item> = members.iter().map(|&member| std::mem::take(&mut items[member as usize])).collect();
         for entry in part.iter_mut().flat_map(Item::lists_mut).flatten() {
             *entry = local[*entry as usize];
         }
-        parts.push((members, part));
+        parts.push((members.to_vec(), part));
     }
     parts
 }

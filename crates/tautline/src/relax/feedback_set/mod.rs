@@ -5,7 +5,6 @@
 //! Lagrangian bound, and annealing if that takes long. The search can be paused, and counts its work.
 
 mod anneal;
-mod bits;
 mod dual;
 mod graph;
 mod part;

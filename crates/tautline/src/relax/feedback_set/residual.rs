@@ -1,8 +1,8 @@
 //! What is left to decide at one node of the search tree, as bit matrices.
 
-use super::bits::Bits;
 use super::graph::{Item, List};
 use super::reduce::Reducer;
+use crate::bits::Bits;
 
 /// The parts of a graph that the search never changes.
 pub(super) struct Fixed<const W: usize> {

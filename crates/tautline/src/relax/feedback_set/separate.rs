@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::bits::Bits;
 use super::dual::Dual;
 use super::residual::{Fixed, Residual};
+use crate::bits::Bits;
 
 /// Shares are rounded to this many steps, so that shortest paths and "the largest share" are a few set operations.
 const STEPS: usize = 8;

@@ -1,12 +1,12 @@
 //! Depth-first branch and bound over one part of the graph.
 
 use super::Heaviest;
-use super::bits::Bits;
 use super::dual::Dual;
 use super::graph::Item;
 use super::part::{Best, Effort};
 use super::residual::{Fixed, Residual};
 use super::separate::Separator;
+use crate::bits::Bits;
 
 /// The total weight is scaled up to about this many bits, which leaves room for prices and their sums.
 const SCALED_BITS: u32 = 36;

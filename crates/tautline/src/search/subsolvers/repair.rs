@@ -12,8 +12,6 @@ use crate::search::{Problem, Team, Turn, Worker};
 
 /// The repair search finds the solutions; the rest of the time is for the proof.
 const SHARE: f64 = 0.6;
-/// Table entries in one tick.
-const WORK_PER_TICK: u64 = 4;
 /// The steps between two exchanges of values are this times 1, 2, 4 or 8.
 const EXCHANGE_STEPS: u32 = 300;
 /// After so many proposals in a row that other constraints refuse, the search cannot see what matters, and gives up.
@@ -25,7 +23,7 @@ pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
     Some(WorkerPlan::new(SHARE, move |team| Repair::new(team, Some(measure), Some(&vars))))
 }
 
-/// Holds nothing if the model is too large for the tables.
+/// Holds nothing if the model is too large for the tables, or a limit was reached before they were made.
 pub(in crate::search) struct Repair(Option<Search>);
 
 struct Search {
@@ -48,16 +46,18 @@ impl Repair {
     fn new(team: &mut Team, measure: Option<Measure>, vars: Option<&[IntVar]>) -> Self {
         let mut clock = team.shared.clock();
         let extract = extract(&team.problem.flat, vars, &mut clock);
-        team.spend(clock.ticks);
-        Repair(extract.map(|Extract { vars, network, orders }| {
-            if let (Some(Measure::DistinctValues { factor, offset }), 0) = (measure, team.thread())
-                && let Ok(bound) = i64::try_from(i128::from(factor) * bound::fewest_values(&network) as i128 + offset)
-            {
-                team.shared.raise_bound(bound);
+        let search = extract.and_then(|Extract { vars, network, orders }| {
+            if let (Some(Measure::DistinctValues { factor, offset }), 0) = (measure, team.thread()) {
+                let fewest = bound::fewest_values(&network, &mut clock).ok()?;
+                if let Ok(bound) = i64::try_from(i128::from(factor) * fewest as i128 + offset) {
+                    team.shared.raise_bound(bound);
+                }
             }
-            let state = Weighting::new(network, Rng::with_seed(team.seed()));
-            Search { measure, vars, orders, state, to_beat: None, steps_to_exchange: EXCHANGE_STEPS, refusals: 0 }
-        }))
+            let state = Weighting::new(network, Rng::with_seed(team.seed()), &mut clock).ok()?;
+            Some(Search { measure, vars, orders, state, to_beat: None, steps_to_exchange: EXCHANGE_STEPS, refusals: 0 })
+        });
+        team.spend(clock.ticks);
+        Repair(search)
     }
 }
 
@@ -79,7 +79,7 @@ impl Search {
             } else if !self.offer(team) {
                 return false;
             }
-            if !team.spend(1 + std::mem::take(&mut self.state.work) / WORK_PER_TICK) {
+            if !team.spend(self.state.take_ticks()) {
                 return true;
             }
         }

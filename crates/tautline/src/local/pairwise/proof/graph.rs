@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use crate::local::pairwise::lanes::{Block, Job, LANES, Lanes, dispatch, lanewise};
+use crate::bits::{Block, Job, LANES, Lanes, dispatch, lanewise};
 use crate::local::pairwise::network::{Network, Scale};
 
 /// A domain is one `u128`.

@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 
 /// A subset of `0..64 * W`. It is `Copy`, so set algebra stays in registers; iterating consumes the copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Bits<const W: usize>([u64; W]);
+pub(crate) struct Bits<const W: usize>([u64; W]);
 
 impl<const W: usize> Bits<W> {
     pub const EMPTY: Self = Self([0; W]);
@@ -94,7 +94,7 @@ impl<const W: usize> SubAssign for Bits<W> {
 }
 
 /// The members of a set in rising order.
-pub(super) struct Members<const W: usize> {
+pub(crate) struct Members<const W: usize> {
     words: [u64; W],
     at: usize,
     rest: u64,

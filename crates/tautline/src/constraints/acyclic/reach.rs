@@ -1,6 +1,7 @@
 //! The arcs at each node, and searches along those that are present.
 
 use crate::domain::{BoolVar, Domains};
+use crate::graph::Adjacency;
 use crate::propagate::Explanation;
 
 /// The item of an arc that has no variable of its own.
@@ -26,31 +27,18 @@ impl Step {
 }
 
 /// The arcs of a graph in one direction, grouped by node.
-pub(super) struct Adjacency {
-    steps: Vec<Step>,
-    starts: Vec<u32>,
-}
+pub(super) type Steps = Adjacency<Step>;
 
-impl Adjacency {
+impl Steps {
     /// Each arc is its two ends and its item. Optional arcs must come first.
-    pub fn new(nodes: usize, arcs: impl Iterator<Item = (usize, usize, Option<usize>)> + Clone) -> Self {
-        let mut starts = vec![0; nodes + 2];
-        arcs.clone().for_each(|(from, ..)| starts[from + 2] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut steps = vec![Step::default(); starts[nodes + 1] as usize];
-        arcs.for_each(|(from, to, item)| {
-            steps[starts[from + 1] as usize] = Step { to: to as u32, item: item.map_or(ALWAYS, |item| item as u32) };
-            starts[from + 1] += 1;
-        });
-        Self { steps, starts }
-    }
-
-    pub fn at(&self, node: usize) -> &[Step] {
-        &self.steps[self.starts[node] as usize..self.starts[node + 1] as usize]
+    pub(super) fn of_arcs(nodes: usize, arcs: impl Iterator<Item = (usize, usize, Option<usize>)> + Clone) -> Self {
+        let step =
+            |to: usize, item: Option<usize>| Step { to: to as u32, item: item.map_or(ALWAYS, |item| item as u32) };
+        Self::new(nodes, arcs.map(|(from, to, item)| (from, step(to, item))))
     }
 
     /// The optional arcs at a node, each as its other end and its item.
-    pub fn optional_at(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub(super) fn optional_at(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
         self.at(node).iter().map_while(|step| Some((step.to(), step.item()?)))
     }
 }
@@ -69,8 +57,8 @@ pub(super) struct Reach {
 
 impl Reach {
     /// Searches from `start`. If a path leads back to it, the search ends there and returns true.
-    pub fn explore(&mut self, adjacency: &Adjacency, items: &[BoolVar], domains: &Domains, start: usize) -> bool {
-        self.marks.resize(adjacency.starts.len(), Default::default());
+    pub fn explore(&mut self, adjacency: &Steps, items: &[BoolVar], domains: &Domains, start: usize) -> bool {
+        self.marks.resize(adjacency.len(), Default::default());
         self.search += 1;
         self.marks[start].0 = self.search;
         self.reached.clear();

@@ -1,24 +1,4 @@
-//! Runs a loop with AVX2 where the processor has it.
-//!
-//! That pays for the `unsafe`: the search on 20 contracts for 200 services takes 30 ms of processor time, and 45 ms
-//! without it. AVX-512 takes 33 ms. Both variants do the same operations in the same order, so results do not depend
-//! on the processor.
-#![allow(unsafe_code)]
-
-/// Calls `work`, which must be `#[inline(always)]` down to its loops to gain anything.
-#[inline(always)]
-pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: the processor has the one feature that the function enables.
-        return unsafe { with_avx2(work) };
-    }
-    work()
-}
+//! Arithmetic on blocks of floats, in a form that the compiler turns into vector instructions.
 
 const WIDTH: usize = 16;
 

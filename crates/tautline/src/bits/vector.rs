@@ -1,20 +1,20 @@
-//! The one vector operation that compilers do not find by themselves, and the choice of instruction set at run time.
+//! The choice of instruction set at run time, and the one vector operation that compilers do not find by themselves.
 //!
-//! Everything else is plain code over blocks of [`LANES`] costs. It is inlined into [`Job::run`], and so compiled once
-//! for each instruction set.
+//! Everything else is plain code. It is inlined into [`Job::run`] or [`vectorized`], and so compiled once for each
+//! instruction set. All do the same operations in the same order, so results do not depend on the processor.
 //!
 //! # Safety
 //! A value of `Avx2` or `Avx512` is made only in a function compiled with those features, and such a function is called
 //! only after the processor has been asked for them. Holding the value therefore proves that its instructions exist.
 #![allow(unsafe_code)]
 
-pub(super) const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 
-pub(super) type Block = [i32; LANES];
+pub(crate) type Block = [i32; LANES];
 
 /// As [`std::array::from_fn`], which is not always inlined and then runs lane by lane.
 #[inline(always)]
-pub(super) fn lanewise<const N: usize>(lane: impl Fn(usize) -> i32) -> [i32; N] {
+pub(crate) fn lanewise<const N: usize>(lane: impl Fn(usize) -> i32) -> [i32; N] {
     let mut lanes = [0; N];
     let mut index = 0;
     while index < N {
@@ -24,18 +24,18 @@ pub(super) fn lanewise<const N: usize>(lane: impl Fn(usize) -> i32) -> [i32; N] 
     lanes
 }
 
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     /// Bit `i` says whether `first[i] + second[i] <= limit`.
     fn sums_at_most(self, first: &Block, second: &Block, limit: i32) -> u16;
 }
 
 /// Work to compile for each instruction set. Mark `run`, and all that is hot below it, `#[inline(always)]`.
-pub(super) trait Job {
+pub(crate) trait Job {
     fn run(self, lanes: impl Lanes);
 }
 
 /// Runs the job with the widest vectors that this processor has.
-pub(super) fn dispatch(job: impl Job) {
+pub(crate) fn dispatch(job: impl Job) {
     #[cfg(target_arch = "x86_64")]
     {
         if x86::has_avx512() {
@@ -48,6 +48,20 @@ pub(super) fn dispatch(job: impl Job) {
         }
     }
     job.run(Portable);
+}
+
+/// Calls `work` with AVX2 where the processor has it. It must be `#[inline(always)]` down to its loops to gain anything.
+///
+/// This is for short loops over floats, which AVX-512 slows: the tariff search on 20 contracts for 200 services takes
+/// 30 ms with AVX2, 33 ms with AVX-512 and 45 ms with neither.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if x86::has_avx2() {
+        // SAFETY: the features were just detected.
+        return unsafe { x86::call_avx2(work) };
+    }
+    work()
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +80,7 @@ mod x86 {
 
     use super::{Block, Job, Lanes};
 
+    #[inline]
     pub fn has_avx2() -> bool {
         is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")
     }
@@ -77,6 +92,11 @@ mod x86 {
     #[target_feature(enable = "avx2,bmi1,popcnt")]
     pub fn run_avx2(job: impl Job) {
         job.run(Avx2);
+    }
+
+    #[target_feature(enable = "avx2,bmi1,popcnt")]
+    pub fn call_avx2<R>(work: impl FnOnce() -> R) -> R {
+        work()
     }
 
     #[target_feature(enable = "avx512f,avx2,bmi1,popcnt")]
