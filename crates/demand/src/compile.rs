@@ -69,12 +69,14 @@ impl Compiled {
                 poll,
             )?);
         }
+        let rows: Vec<Arc<[IntVar]>> =
+            (0..network.cell_count()).map(|cell| calls[network.calls(cell)].into()).collect();
         for link in instance.links().iter().filter(|link| link.distance > 0) {
             poll()?;
-            let [first, second] = link.cells.map(|cell| &calls[network.calls(cell)]);
+            let [first, second] = link.cells.map(|cell| &rows[cell][..]);
             let distance = link.distance.into();
             if is_large {
-                model.add(Interleaved { rows: [first.to_vec(), second.to_vec()], distance });
+                model.add(Interleaved { rows: link.cells.map(|cell| Arc::clone(&rows[cell])), distance });
             } else {
                 model.add(separated(first, second, distance));
                 if options.method == Method::TwoPhase {

@@ -1,5 +1,7 @@
 //! The constraint of a link in a large network.
 
+use std::sync::Arc;
+
 use tautline::{Assignment, Change, Conflict, Context, IntVar, Priority, Propagator, Setup};
 
 /// Two rising rows of variables, each value of one at least `distance` from each value of the other.
@@ -8,7 +10,8 @@ use tautline::{Assignment, Change, Conflict, Context, IntVar, Priority, Propagat
 /// and since the rows are in order, one pass along both does it.
 #[derive(Clone, Debug)]
 pub(crate) struct Interleaved {
-    pub rows: [Vec<IntVar>; 2],
+    /// Shared among all links of a cell, which makes a large model quick to copy and to drop.
+    pub rows: [Arc<[IntVar]>; 2],
     pub distance: i64,
 }
 
@@ -53,7 +56,7 @@ impl Propagator for Interleaved {
     fn setup(&mut self, setup: &mut Setup) {
         // The cells' own chains should come to rest first.
         setup.priority(Priority::Normal);
-        self.rows.iter().flatten().for_each(|&var| setup.watch(var, Change::Bounds));
+        self.rows.iter().flat_map(|row| row.iter()).for_each(|&var| setup.watch(var, Change::Bounds));
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
@@ -79,7 +82,7 @@ mod tests {
         Oracle::new().cases(300).check_meaning(|case| {
             let rows = [case.vars(0..=3, 0..=6), case.vars(1..=2, 0..=6)];
             let distance = case.int(1..=3);
-            let constraint = Interleaved { rows: rows.clone(), distance }.into();
+            let constraint = Interleaved { rows: rows.clone().map(Arc::from), distance }.into();
             (constraint, move |values: &Assignment| {
                 let apart =
                     |&x: &IntVar| rows[1].iter().all(|&y| (values.value(x) - values.value(y)).abs() >= distance);

@@ -31,8 +31,19 @@ pub enum Violation {
 /// # Errors
 /// Every way in which the plan is not valid.
 pub fn check(instance: &Instance, plan: &Plan) -> Result<i64, Vec<Violation>> {
-    let kept = kept_items(instance, plan)?;
-    Ok(instance.weights().zip(kept).filter(|&(_, kept)| kept).map(|(weight, _)| weight).sum())
+    Ok(weight(instance, &kept_items(instance, plan)?))
+}
+
+/// As [`check`] for features by their numbers, which saves looking up each name. `None` if a rule is broken.
+pub(crate) fn check_order(instance: &Instance, order: &[usize]) -> Option<i64> {
+    let (mut places, mut violations) = (vec![None; instance.features().len()], Vec::new());
+    let are_distinct = order.iter().enumerate().all(|(place, &feature)| places[feature].replace(place).is_none());
+    let kept = kept_at(instance, &places, &mut violations);
+    (are_distinct && violations.is_empty()).then(|| weight(instance, &kept))
+}
+
+fn weight(instance: &Instance, kept: &[bool]) -> i64 {
+    instance.weights().zip(kept).filter(|&(_, &kept)| kept).map(|(weight, _)| weight).sum()
 }
 
 /// Whether a valid plan keeps each item.
@@ -46,7 +57,18 @@ pub(crate) fn kept_items(instance: &Instance, plan: &Plan) -> Result<Vec<bool>, 
             Some(feature) => places[feature] = Some(place),
         }
     }
-    for (feature, place) in instance.features().iter().zip(&places) {
+    let kept = kept_at(instance, &places, &mut violations);
+    for region in [Region::Source, Region::Target] {
+        if plan.region(region).is_some_and(|given| given != plan.project(instance, region)) {
+            violations.push(Violation::WrongRegion(region));
+        }
+    }
+    if violations.is_empty() { Ok(kept) } else { Err(violations) }
+}
+
+/// Whether each item is kept when the features have these places. Adds what they break to `violations`.
+fn kept_at(instance: &Instance, places: &[Option<usize>], violations: &mut Vec<Violation>) -> Vec<bool> {
+    for (feature, place) in instance.features().iter().zip(places) {
         if feature.required && place.is_none() {
             violations.push(Violation::Missing(feature.name.clone()));
         }
@@ -66,10 +88,5 @@ pub(crate) fn kept_items(instance: &Instance, plan: &Plan) -> Result<Vec<bool>, 
         }
         kept.push(holds);
     }
-    for region in [Region::Source, Region::Target] {
-        if plan.region(region).is_some_and(|given| given != plan.project(instance, region)) {
-            violations.push(Violation::WrongRegion(region));
-        }
-    }
-    if violations.is_empty() { Ok(kept) } else { Err(violations) }
+    kept
 }

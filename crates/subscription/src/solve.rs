@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use tautline::{Limits, Outcome, Progress, Settings, Solution, Stats, Status};
 
+use crate::check::check_order;
 use crate::selection::Selection;
-use crate::{Compiled, Cycle, Error, Instance, Options, Plan, check};
+use crate::{Compiled, Cycle, Error, Instance, Options, Plan};
 
 /// Filling up the plan of a search that the time limit or a cancel has ended may take this long.
-const FILLING_GRACE: Duration = Duration::from_millis(20);
+const FILLING_GRACE: Duration = Duration::from_millis(10);
 
 /// What a search found.
 #[derive(Clone, Debug)]
@@ -24,9 +25,8 @@ pub struct Answer {
 impl Answer {
     /// There is no `outcome` if a limit was reached before there was a model.
     fn new(instance: &Instance, outcome: Option<&Outcome>, order: Option<Vec<usize>>) -> Self {
-        let plan = order.map(|order| Plan::of(instance, &order));
         // A plan that a limit cut short may keep precedences by luck, so it is weighed anew.
-        let plan = plan.and_then(|plan| check(instance, &plan).ok().map(|weight| (plan, weight)));
+        let plan = order.and_then(|order| Some((Plan::of(instance, &order), check_order(instance, &order)?)));
         debug_assert!(
             plan.is_some() || outcome.and_then(Outcome::solution).is_none(),
             "a solution of the model is a valid plan"

@@ -11,7 +11,7 @@ use tautline_io::check_limit;
 use crate::routes::{Routes, feasible_flow, first_plan};
 use crate::search::exchanges::Exchanges;
 use crate::week::{Fate, Offer, Spots, Week};
-use crate::workers::{Brief, Encoding, install};
+use crate::workers::{Brief, Encoding, goes_on, install};
 use crate::{Answer, Conflict, Error, Instance, Method, Options, Plan};
 
 /// The model has a variable for each package and break.
@@ -58,7 +58,8 @@ pub(crate) fn compile_within(
 
 fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Compiled> {
     let (week, poll) = (&instance.week, || (!limits.is_reached()).then_some(()));
-    let (routes, ranges) = Routes::new(week);
+    let meter = &mut |_| !limits.is_reached();
+    let (routes, ranges) = Routes::new(week, meter).ok()?;
     let mut model = Model::new();
     let never = model.bool_var();
     model.add(!never);
@@ -85,7 +86,7 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
     let revenue = model.var_of(weighted_sum(&prices, met.iter()));
     model.maximize(revenue);
 
-    let (start, conflict) = match first_plan(week, || limits.is_reached()).ok()? {
+    let (start, conflict) = match first_plan(week, meter).ok()? {
         Ok(start) => (Some(start), None),
         Err(blockage) => (None, Some(Conflict::new(instance, &blockage))),
     };
@@ -94,7 +95,7 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
         for (package, own) in vars.start.iter().flatten().enumerate() {
             own.iter().for_each(|&at| model.hint(vars.spots[package][at], 1));
         }
-    } else if let Ok(support) = feasible_flow(&ranges) {
+    } else if let Ok(support) = feasible_flow(&ranges, meter).ok()? {
         let moves = Exchanges::new(Arc::clone(week), Arc::new(routes), Arc::clone(&vars.spots), Arc::clone(&vars.met));
         model.strategy_mut().branch(BranchAndMove::new(network.amounts(), support, moves));
     }
@@ -175,7 +176,7 @@ impl Encoding for Variables {
             for (package, offer) in Arc::make_mut(&mut week).offers.iter_mut().enumerate() {
                 offer.tree.pin(|at| pinned(package, at));
             }
-            start = first_plan(&week, || team.stopped()).ok()?.ok()?;
+            start = first_plan(&week, &mut |ticks| goes_on(team, ticks)).ok()?.ok()?;
         }
         let root = team.root()?;
         let fate = |met: &BoolVar| match root.value(met.as_int()) {

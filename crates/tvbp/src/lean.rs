@@ -25,7 +25,7 @@ struct Lean {
 pub(crate) fn solve(instance: &Instance, options: &Options, settings: Settings) -> Result<Option<Answer>, Error> {
     let week = Arc::clone(&instance.week);
     let mut model = Model::new();
-    let Ok(start) = first_plan(&week, || settings.get_limits().is_reached()) else { return Ok(None) };
+    let Ok(start) = first_plan(&week, &mut |_| !settings.get_limits().is_reached()) else { return Ok(None) };
     let start = match start {
         Ok(start) => Arc::new(start),
         Err(blockage) => {

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use tautline::{Bottleneck, Flow, FlowError, Network};
 
-use crate::desk::Stopped;
+use crate::desk::{Meter, Stopped, pass};
 use crate::week::{Spots, Week};
 use crate::zone_tree::ROOT;
 
@@ -33,15 +33,16 @@ pub(crate) type Ranges = Network<RangeInclusive<i64>>;
 
 impl Routes {
     /// The whole network.
-    pub fn new(week: &Week) -> (Self, Ranges) {
-        Self::with_breaks(week, |package, zone| week.offers[package].tree.zones[zone].own.iter().copied())
+    pub fn new(week: &Week, meter: Meter) -> Result<(Self, Ranges), Stopped> {
+        Self::with_breaks(week, meter, |package, zone| week.offers[package].tree.zones[zone].own.iter().copied())
     }
 
     /// The network in which each zone of each package leads only to some of its breaks.
     fn with_breaks<I: Iterator<Item = u32>>(
         week: &Week,
+        meter: Meter,
         mut breaks_of: impl FnMut(usize, usize) -> I,
-    ) -> (Self, Ranges) {
+    ) -> Result<(Self, Ranges), Stopped> {
         let (breaks, sink) = (week.breaks(), week.breaks() * (1 + week.sectors));
         let mut network = Network::new();
         for node in 0..sink {
@@ -50,9 +51,11 @@ impl Routes {
             network.arc(node, to, 0..=capacity as i64);
         }
         network.node(-(week.spots() as i64));
-        let spot_arcs = vec![ABSENT; week.offers.len() * breaks];
+        let spot_arcs = Vec::with_capacity(week.offers.len() * breaks);
         let mut routes = Self { breaks, sink, first_node: Vec::new(), first_arc: Vec::new(), spot_arcs };
         for (package, offer) in week.offers.iter().enumerate() {
+            pass(breaks, meter)?;
+            routes.spot_arcs.resize((package + 1) * breaks, ABSENT);
             let root = network.node(offer.size as i64);
             routes.first_node.push(root);
             routes.first_arc.push(network.amounts().len());
@@ -67,7 +70,7 @@ impl Routes {
                 }
             }
         }
-        (routes, network)
+        Ok((routes, network))
     }
 
     /// The node through which a package of `sector` enters a break, and the arc out of that node.
@@ -103,11 +106,13 @@ impl Routes {
 }
 
 /// A flow in a network of [`Routes`], or the cut that shows that there is none.
-pub(crate) fn feasible_flow(network: &Ranges) -> Result<Flow, Bottleneck> {
-    Flow::new(network).map_err(|error| match error {
-        FlowError::Infeasible(bottleneck) => bottleneck,
-        _ => unreachable!("the network of a valid week is balanced and within the limits: {error}"),
-    })
+pub(crate) fn feasible_flow(network: &Ranges, meter: Meter) -> Result<Result<Flow, Bottleneck>, Stopped> {
+    match Flow::new_while(network, meter) {
+        Ok(flow) => Ok(Ok(flow)),
+        Err(FlowError::Infeasible(bottleneck)) => Ok(Err(bottleneck)),
+        Err(FlowError::Interrupted) => Err(Stopped),
+        Err(error) => unreachable!("the network of a valid week is balanced and within the limits: {error}"),
+    }
 }
 
 /// A cut that no plan can cross.
@@ -120,21 +125,18 @@ pub(crate) struct Blockage {
 ///
 /// A sample of each zone's breaks nearly always serves, and keeps the network small. The samples grow until there is a
 /// flow, or a cut in which every zone has all its breaks.
-pub(crate) fn first_plan(
-    week: &Week,
-    mut is_stopped: impl FnMut() -> bool,
-) -> Result<Result<Spots, Box<Blockage>>, Stopped> {
+pub(crate) fn first_plan(week: &Week, meter: Meter) -> Result<Result<Spots, Box<Blockage>>, Stopped> {
     const FIRST_SAMPLE: usize = 12;
     let sample = |zone: &crate::zone_tree::Zone| FIRST_SAMPLE + 3 * zone.max;
     let mut samples: Vec<Vec<usize>> =
         week.offers.iter().map(|offer| offer.tree.zones.iter().map(sample).collect()).collect();
     let mut rng = fastrand::Rng::with_seed(0);
-    while !is_stopped() {
-        let (routes, network) = Routes::with_breaks(week, |package, zone| {
+    while meter(0) {
+        let (routes, network) = Routes::with_breaks(week, meter, |package, zone| {
             let own = &week.offers[package].tree.zones[zone].own;
             own.iter().copied().cycle().skip(rng.usize(..=own.len())).take(samples[package][zone].min(own.len()))
-        });
-        let bottleneck = match feasible_flow(&network) {
+        })?;
+        let bottleneck = match feasible_flow(&network, meter)? {
             Ok(flow) => return Ok(Ok(routes.spots(&flow))),
             Err(bottleneck) => bottleneck,
         };
@@ -154,4 +156,28 @@ pub(crate) fn first_plan(
         }
     }
     Err(Stopped)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Generator;
+
+    #[test]
+    fn the_search_for_a_first_plan_stops_soon_after_its_limit() {
+        let week = Generator::new().packages(300).breaks(600).generate().unwrap().week;
+        let within = |limit: u64| {
+            let mut spent = 0;
+            let plan = first_plan(&week, &mut |ticks| {
+                spent += ticks;
+                spent < limit
+            });
+            (plan.is_ok(), spent)
+        };
+        let (_, whole) = within(u64::MAX);
+        for limit in (0..8).map(|eighths| whole * eighths / 8) {
+            let (has_ended, spent) = within(limit);
+            assert!(!has_ended && spent < limit + whole / 8, "{spent} after {limit} of {whole}");
+        }
+    }
 }

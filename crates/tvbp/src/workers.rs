@@ -6,7 +6,7 @@ use tautline::{IntVar, Strategy, Team, Turn, Worker};
 
 use crate::bound::guarantees::{Guarantees, LinearBound};
 use crate::bound::prover::Prover;
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Desk, Meter, Stopped, WORK_PER_TICK};
 use crate::routes::{Routes, feasible_flow};
 use crate::search::dive::Dive;
 use crate::search::packer::Packer;
@@ -16,8 +16,6 @@ use crate::{Bound, Method, Options};
 /// The shares of a thread's time. Only the first thread has a bound to prove, and the complete search gets the rest.
 const SEARCH_SHARE: f64 = 0.7;
 const BOUND_SHARE: f64 = 0.27;
-/// Units of a [`Desk`]'s work in one of the engine's ticks.
-const WORK_PER_TICK: u64 = 4;
 
 /// The week as the user's constraints on single variables leave it.
 pub(crate) struct Brief {
@@ -38,10 +36,13 @@ pub(crate) trait Encoding: Send + Sync + 'static {
     fn week(&self) -> &Week;
 }
 
+/// Sets a job up, with a seed. `None` if there is nothing to do, or no time.
+type MakeJob = dyn Fn(Brief, u64, Meter) -> Option<Job> + Send + Sync;
+
 /// Adds the workers that `options` asks for.
 pub(crate) fn install(strategy: &mut Strategy, options: &Options, encoding: Arc<dyn Encoding>) {
     let Options { method, bound } = *options;
-    let mut add = |share: f64, make: Box<dyn Fn(Brief, u64) -> Option<Job> + Send + Sync>, is_on_all_threads: bool| {
+    let mut add = |share: f64, make: Box<MakeJob>, is_on_all_threads: bool| {
         let encoding = Arc::clone(&encoding);
         strategy.worker(share, move |team| {
             team.prove_bound(encoding.week().total_price());
@@ -51,32 +52,40 @@ pub(crate) fn install(strategy: &mut Strategy, options: &Options, encoding: Arc<
                 TeamDesk { team, encoding: &*encoding, rng: &mut rng }.propose(&brief.start);
             }
             let brief = brief.filter(|_| !team.stopped());
-            Employee { job: brief.and_then(|brief| make(brief, team.seed())), encoding: Arc::clone(&encoding), rng }
+            let job = brief.and_then(|brief| make(brief, team.seed(), &mut |ticks| goes_on(team, ticks)));
+            Employee { job, encoding: Arc::clone(&encoding), rng }
         });
     };
     match method {
         Method::Annealing => {
-            let pack = |brief: Brief, seed| {
-                Some(Job::Pack(Box::new(Packer::new(brief.week, brief.fates, &brief.start, seed))))
+            let pack = |brief: Brief, seed, meter: Meter| {
+                Some(Job::Pack(Box::new(Packer::new(brief.week, brief.fates, &brief.start, seed, meter).ok()?)))
             };
             add(SEARCH_SHARE, Box::new(pack), true);
         }
         Method::LpRounding | Method::Freezing => {
-            let dive = move |brief: Brief, _| Some(Job::Dive(Box::new(Dive::new(method, relaxation(brief.week)?))));
+            let dive = move |brief: Brief, _, meter: Meter| {
+                Some(Job::Dive(Box::new(Dive::new(method, relaxation(brief.week, meter)?))))
+            };
             add(SEARCH_SHARE, Box::new(dive), false);
         }
         Method::BranchAndMove | Method::Complete => {}
     }
-    let prove = move |brief: Brief, _| match bound {
-        Bound::Lp => Some(Job::Relax(Box::new(LinearBound::new(relaxation(brief.week)?)))),
+    let prove = move |brief: Brief, _, meter: Meter| match bound {
+        Bound::Lp => Some(Job::Relax(Box::new(LinearBound::new(relaxation(brief.week, meter)?)))),
         _ => Some(Job::Prove(Box::new(Prover::new(brief.week, brief.fates, bound)))),
     };
     add(BOUND_SHARE, Box::new(prove), false);
 }
 
-pub(crate) fn relaxation(week: Arc<Week>) -> Option<Guarantees> {
-    let (routes, network) = Routes::new(&week);
-    Some(Guarantees::new(week, Arc::new(routes), feasible_flow(&network).ok()?))
+/// Counts ticks of work that cannot pause at the end of a turn, and says whether the search goes on.
+pub(crate) fn goes_on(team: &mut Team, ticks: u64) -> bool {
+    team.spend(ticks) || !team.stopped()
+}
+
+pub(crate) fn relaxation(week: Arc<Week>, meter: Meter) -> Option<Guarantees> {
+    let (routes, network) = Routes::new(&week, meter).ok()?;
+    Some(Guarantees::new(week, Arc::new(routes), feasible_flow(&network, meter).ok()?.ok()?))
 }
 
 enum Job {
@@ -114,8 +123,7 @@ struct TeamDesk<'a, 't> {
 
 impl Desk for TeamDesk<'_, '_> {
     fn spend(&mut self, work: u64) -> Result<(), Stopped> {
-        let is_turn_over = !self.team.spend(work / WORK_PER_TICK + 1);
-        if is_turn_over && self.team.stopped() { Err(Stopped) } else { Ok(()) }
+        if goes_on(self.team, work / WORK_PER_TICK + 1) { Ok(()) } else { Err(Stopped) }
     }
 
     fn best(&self) -> i64 {

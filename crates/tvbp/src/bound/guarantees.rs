@@ -7,11 +7,13 @@ use std::sync::Arc;
 
 use tautline::Flow;
 
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Desk, Stopped, WORK_PER_TICK};
 use crate::routes::Routes;
 use crate::week::{Spots, Week};
 
 const MOMENTUM: f64 = 0.7;
+/// A step counts at least so much work for each arc, however few pivots it takes.
+const LEAST_WORK_PER_ARC: u64 = 150;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Guarantees {
@@ -52,6 +54,11 @@ impl Guarantees {
     /// all plans within the flow's bounds.
     pub fn step(&mut self, stride: f64, desk: &mut impl Desk) -> Result<(Spots, i64), Stopped> {
         let week = &*self.week;
+        let mut spent = 0;
+        let mut spend = |work: u64| {
+            spent += work;
+            desk.spend(work)
+        };
         let mut ticks = 0;
         for (package, offer) in week.offers.iter().enumerate() {
             let price = offer.price * self.scale;
@@ -67,9 +74,10 @@ impl Guarantees {
                 }
             }
             ticks += unrewarded.max(0);
+            spend(((2 + offer.goals.len()) * week.breaks()) as u64)?;
         }
         self.flow.set_costs(&self.costs).expect("the ceilings keep the costs in range");
-        self.flow.minimize();
+        self.flow.minimize_while(|ticks| spend(ticks * WORK_PER_TICK).is_ok()).map_err(|_| Stopped)?;
         let bound = ((ticks - self.flow.cost()) / i128::from(self.scale)).min(week.total_price().into()) as i64;
 
         let spots = self.routes.spots(&self.flow);
@@ -83,7 +91,7 @@ impl Guarantees {
             let surplus = (shares.iter().map(|share| share.0).sum::<f64>() - 1.0).max(0.0) / shares.len() as f64;
             shares.iter_mut().for_each(|share| share.0 = (share.0 - surplus).max(0.0));
         }
-        desk.spend(150 * self.costs.len() as u64)?;
+        desk.spend((LEAST_WORK_PER_ARC * self.costs.len() as u64).saturating_sub(spent))?;
         Ok((spots, bound))
     }
 }

@@ -37,7 +37,7 @@ impl Desk for Ledger {
 fn bound(week: &Arc<Week>, kind: Bound, best: i64) -> i64 {
     let mut ledger = Ledger { best, bound: i64::MAX, work_left: 15_000_000 };
     if kind == Bound::Lp {
-        let mut job = LinearBound::new(crate::workers::relaxation(Arc::clone(week)).unwrap());
+        let mut job = LinearBound::new(crate::workers::relaxation(Arc::clone(week), &mut |_| true).unwrap());
         while job.step(&mut ledger) == Ok(true) {}
     } else {
         let mut job = Prover::new(Arc::clone(week), vec![Fate::Open; week.offers.len()], kind);

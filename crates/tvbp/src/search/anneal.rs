@@ -9,7 +9,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::grid::{FREE, Grid, Seat};
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Desk, Meter, Stopped, pass};
 use crate::week::{Fate, Spots, Week};
 
 /// The first and the last pressure, in standard deviations of a spot's audience.
@@ -68,7 +68,7 @@ pub(crate) struct Annealer {
 }
 
 impl Annealer {
-    pub fn new(week: Arc<Week>, fates: &[Fate], spots: &Spots, rng: Rng) -> Self {
+    pub fn new(week: Arc<Week>, fates: &[Fate], spots: &Spots, rng: Rng, meter: Meter) -> Result<Self, Stopped> {
         let (mut accounts, mut first) = (Vec::new(), vec![0]);
         for (offer, own) in week.offers.iter().zip(spots) {
             accounts.extend(offer.goals.iter().map(|&goal| Account {
@@ -80,9 +80,10 @@ impl Annealer {
             }));
             first.push(accounts.len());
         }
-        let grid = Grid::new(&week, spots);
+        let grid = Grid::new(&week, spots, meter)?;
         let mut cells = vec![0_u64; week.breaks()];
         for offer in &week.offers {
+            pass(week.breaks(), meter)?;
             for (at, hash) in cells.iter_mut().enumerate() {
                 *hash = (hash.rotate_left(5) ^ offer.tree.leaf(at) as u64).wrapping_mul(0x9E37_79B9);
             }
@@ -97,7 +98,7 @@ impl Annealer {
             if week.is_met(&week.offers[package], &spots[package]) { Fate::GivenUp } else { Fate::Met }
         };
         let breaches = (0..fates.len()).filter(|&package| fates[package] == breach(package)).count() as i64;
-        Self {
+        Ok(Self {
             week,
             grid,
             by_cell,
@@ -111,7 +112,7 @@ impl Annealer {
             record: (0, None),
             has_missed: false,
             rng,
-        }
+        })
     }
 
     pub fn seats(&self) -> usize {

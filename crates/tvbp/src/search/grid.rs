@@ -1,5 +1,6 @@
 //! A plan that always keeps the sizes, shapes, capacities and sectors, and changes by cycles of spots.
 
+use crate::desk::{Meter, Stopped, pass};
 use crate::week::{Spots, Week};
 
 /// The holder of a seat that nobody has.
@@ -34,12 +35,13 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    pub fn new(week: &Week, spots: &Spots) -> Self {
+    pub fn new(week: &Week, spots: &Spots, meter: Meter) -> Result<Self, Stopped> {
         let breaks = week.breaks();
         let mut holders = vec![Vec::new(); breaks];
         let (mut leaf, mut zones, mut row) = (Vec::new(), Vec::new(), Vec::new());
         let mut taken = vec![false; (week.sectors + week.offers.len()) * breaks];
         for (package, (offer, own)) in week.offers.iter().zip(spots).enumerate() {
+            pass(breaks, meter)?;
             let first = zones.len();
             let mut count = vec![0; offer.tree.zones.len()];
             row.push(offer.sector.unwrap_or(week.sectors + package) * breaks);
@@ -60,7 +62,7 @@ impl Grid {
             holders[at].resize(week.capacity[at], FREE);
             seats.extend(holders[at].iter().map(|&holder| Seat { at: at as u32, holder }));
         }
-        Self { seats, breaks, leaf, zones, row, taken }
+        Ok(Self { seats, breaks, leaf, zones, row, taken })
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use super::anneal::Annealer;
 use super::select::{Selection, Selector};
 use crate::bound::cut::Cut;
 use crate::bound::market::{Descent, Market, Rents};
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Desk, Meter, Stopped};
 use crate::week::{Fate, Spots, Week};
 
 /// The moves of an attempt for each place in the breaks: at first, and at most.
@@ -41,11 +41,11 @@ pub(crate) struct Packer {
 }
 
 impl Packer {
-    pub fn new(week: Arc<Week>, fates: Vec<Fate>, start: &Spots, seed: u64) -> Self {
+    pub fn new(week: Arc<Week>, fates: Vec<Fate>, start: &Spots, seed: u64, meter: Meter) -> Result<Self, Stopped> {
         let mut rng = Rng::with_seed(seed);
-        Self {
+        Ok(Self {
             market: Market::new(Arc::clone(&week)),
-            annealer: Annealer::new(Arc::clone(&week), &fates, start, rng.fork()),
+            annealer: Annealer::new(Arc::clone(&week), &fates, start, rng.fork(), meter)?,
             ceiling: week.total_price() + 1,
             week,
             fates,
@@ -57,7 +57,7 @@ impl Packer {
             examined: HashSet::new(),
             attempts: 0,
             empty_searches: 0,
-        }
+        })
     }
 
     /// Tries one set of packages. Returns whether there is more to try.

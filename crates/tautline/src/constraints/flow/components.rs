@@ -9,7 +9,8 @@ const NO_WAY: u32 = u32::MAX;
 /// The components, with what it takes to tell when they may have changed.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Components {
-    /// A compact copy of the ways that have room.
+    /// The ways that have room, each with its origin. Sorting them from a list is faster than finding them twice.
+    ways: Vec<(usize, Link)>,
     links: Adjacency<Link>,
     strong: StrongComponents,
     /// For each node, the way of each kind of [`Witness`].
@@ -34,9 +35,16 @@ impl Components {
 
     /// Finds the components. Only the `open` arcs may have room.
     pub fn find(&mut self, graph: &Graph, amounts: &Amounts, open: &[u32]) {
-        let Self { links, strong, witnesses } = self;
-        let ways = open.iter().rev().flat_map(|&arc| [2 * arc as usize + 1, 2 * arc as usize]);
-        links.refill(graph.nodes(), ways.filter(|&way| amounts.room(way) > 0).map(|way| graph.link(way)));
+        let Self { ways, links, strong, witnesses } = self;
+        ways.clear();
+        for &arc in open.iter().rev() {
+            for way in [2 * arc as usize + 1, 2 * arc as usize] {
+                if amounts.room(way) > 0 {
+                    ways.push(graph.link(way));
+                }
+            }
+        }
+        links.refill(graph.nodes(), ways.iter().copied());
         witnesses.clear();
         witnesses.resize(graph.nodes(), [NO_WAY; 2]);
         let note = |kind, node: usize, link: Link| witnesses[node][kind as usize] = link.way;

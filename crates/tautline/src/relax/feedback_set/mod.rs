@@ -25,6 +25,8 @@ pub(crate) const MAX_TOTAL_WEIGHT: i64 = 1 << 44;
 
 /// The work that a part does before the next has its turn.
 const SLICE: u64 = 200_000;
+/// The work that the reducer counts for a new arc.
+const WORK_PER_ARC: u64 = 8;
 
 /// A graph with weights from 0 up, whose sum is at most [`MAX_TOTAL_WEIGHT`].
 #[derive(Clone, Debug, Default)]
@@ -41,6 +43,8 @@ pub(crate) struct Problem {
 /// A search for the heaviest set of items without a cycle.
 pub(crate) struct Heaviest {
     reducer: Reducer,
+    /// The arcs that the reducer has yet to get. They are read within the search, so that a limit can cut that short.
+    unread: std::vec::IntoIter<(u32, u32)>,
     /// Smallest first. Nothing until the reductions have ended.
     parts: Option<Vec<Part>>,
     turn: usize,
@@ -59,18 +63,19 @@ impl Heaviest {
             reducer.add_arc(from, arc);
             reducer.add_arc(arc, to);
         }
-        problem.arcs.iter().for_each(|&(from, to)| reducer.add_arc(from, to));
         let decided = |wanted: bool| problem.decided.iter().filter(move |item| item.1 == wanted).map(|item| item.0);
         decided(false).for_each(|item| reducer.discard(item));
+        let mut unread = problem.arcs.clone().into_iter();
         if decided(true).next().is_some() {
+            unread.by_ref().for_each(|(from, to)| reducer.add_arc(from, to));
             // Keeping an item joins its neighbours, so first remove the arcs that are on no cycle.
             reducer.cut_between_components();
         }
-        decided(true).all(|item| reducer.keep(item)).then(|| Self::of(reducer, Some(annealing)))
+        decided(true).all(|item| reducer.keep(item)).then(|| Self { unread, ..Self::of(reducer, Some(annealing)) })
     }
 
     fn of(reducer: Reducer, annealing: Option<Annealing>) -> Self {
-        Self { reducer, parts: None, turn: 0, annealing }
+        Self { reducer, unread: Default::default(), parts: None, turn: 0, annealing }
     }
 
     fn parts(&self) -> &[Part] {
@@ -81,8 +86,16 @@ impl Heaviest {
         self.parts().last().map_or(0, |part| part.members.len())
     }
 
+    /// Gives the reducer arcs for about so much work. True if it has them all.
+    fn read_arcs(&mut self, budget: u64) -> bool {
+        let count = usize::try_from(1 + budget / WORK_PER_ARC).unwrap_or(usize::MAX);
+        self.unread.by_ref().take(count).for_each(|(from, to)| self.reducer.add_arc(from, to));
+        self.unread.len() == 0
+    }
+
     fn reduce(&mut self, effort: &mut Effort, until: u64) {
-        let done = self.reducer.run(until.saturating_sub(effort.work));
+        let budget = until.saturating_sub(effort.work);
+        let done = self.read_arcs(budget) && self.reducer.run(budget);
         effort.work += std::mem::take(&mut self.reducer.work);
         if done {
             self.split();

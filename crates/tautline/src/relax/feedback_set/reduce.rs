@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use super::graph::{Item, List, has, insert, remove};
+use crate::graph::strong_components;
 
 /// Rules that compare neighbourhoods pass over items with more neighbours than this, which keeps them near linear.
 const MAX_DEGREE: usize = 48;
@@ -27,6 +28,14 @@ pub(super) struct Deferred {
     pub rivals: List,
 }
 
+/// Where the reductions go on. A sweep over a large graph takes long, so it too can pause, before the item given.
+#[derive(Clone, Copy, Debug)]
+enum Stage {
+    Queue,
+    Components(u32),
+    Shortcuts(u32),
+}
+
 /// A graph under reduction.
 #[derive(Clone, Debug)]
 pub(super) struct Reducer {
@@ -39,6 +48,9 @@ pub(super) struct Reducer {
     pub work: u64,
     queue: VecDeque<u32>,
     queued: Vec<bool>,
+    stage: Stage,
+    /// The strong component of each item, as the last sweep found it.
+    component: Vec<u32>,
 }
 
 impl Reducer {
@@ -52,6 +64,8 @@ impl Reducer {
             work: 0,
             queue: (0..count as u32).collect(),
             queued: vec![true; count],
+            stage: Stage::Queue,
+            component: Vec::new(),
         }
     }
 
@@ -138,33 +152,55 @@ impl Reducer {
 
     /// Applies rules until none applies (true) or `work` reaches `until` (false).
     pub fn run(&mut self, until: u64) -> bool {
+        let count = self.items.len() as u32;
         loop {
-            while let Some(item) = self.queue.pop_front() {
-                self.queued[item as usize] = false;
-                if self.is_open(item) {
-                    self.examine(item);
+            self.stage = match self.stage {
+                Stage::Queue => self.examine_next(),
+                Stage::Components(item) if item < count => {
+                    self.cut_leaving_arcs(item);
+                    Stage::Components(item + 1)
                 }
-                if self.work >= until {
-                    return false;
+                Stage::Shortcuts(item) if item < count => {
+                    self.cut_shortcut_arcs(item);
+                    Stage::Shortcuts(item + 1)
                 }
-            }
-            self.cut_between_components();
-            if self.queue.is_empty() {
-                (0..self.items.len() as u32).for_each(|item| self.cut_shortcut_arcs(item));
-            }
-            if self.queue.is_empty() {
-                return true;
+                _ if !self.queue.is_empty() => Stage::Queue,
+                Stage::Components(_) => Stage::Shortcuts(0),
+                Stage::Shortcuts(_) => return true,
+            };
+            if self.work >= until {
+                return false;
             }
         }
     }
 
-    /// An arc between two strong components is on no cycle.
-    pub fn cut_between_components(&mut self) {
-        let component = crate::graph::strong_components(self.items.len(), |item| &self.items[item].successors);
-        for from in 0..self.items.len() as u32 {
-            self.work += 2 + self.item(from).successors.len() as u64;
-            self.cut_arcs(from, |_, to| component[from as usize] != component[to as usize]);
+    /// Examines the first item of the queue, or else starts a sweep.
+    fn examine_next(&mut self) -> Stage {
+        let Some(item) = self.queue.pop_front() else {
+            self.find_components();
+            return Stage::Components(0);
+        };
+        self.queued[item as usize] = false;
+        if self.is_open(item) {
+            self.examine(item);
         }
+        Stage::Queue
+    }
+
+    /// Removes all arcs between two strong components at once.
+    pub fn cut_between_components(&mut self) {
+        self.find_components();
+        (0..self.items.len() as u32).for_each(|from| self.cut_leaving_arcs(from));
+    }
+
+    fn find_components(&mut self) {
+        self.component = strong_components(self.items.len(), |item| &self.items[item].successors);
+    }
+
+    /// An arc between two strong components is on no cycle.
+    fn cut_leaving_arcs(&mut self, from: u32) {
+        self.work += 2 + self.item(from).successors.len() as u64;
+        self.cut_arcs(from, |graph, to| graph.component[from as usize] != graph.component[to as usize]);
     }
 
     /// An arc is needless if every cycle through it has a shortcut, or a conflict, that skips one of its ends.

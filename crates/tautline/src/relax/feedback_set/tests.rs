@@ -101,6 +101,7 @@ fn solve(problem: &Problem, mut search: Heaviest) -> i64 {
 /// A search whose first reductions are skipped, which leaves the tree all the work.
 fn unreduced(problem: &Problem) -> Option<Heaviest> {
     let mut search = Heaviest::new(problem, ANNEALING)?;
+    search.read_arcs(u64::MAX);
     search.split();
     Some(search)
 }
@@ -142,7 +143,9 @@ fn annealing_gives_valid_and_nearly_always_best_solutions() {
     let mut misses = 0;
     for seed in 0..100 {
         let problem = Problem { decided: Vec::new(), ..random_problem(seed, 10) };
-        let Reducer { mut items, fates, .. } = Heaviest::new(&problem, ANNEALING).unwrap().reducer;
+        let mut search = Heaviest::new(&problem, ANNEALING).unwrap();
+        search.read_arcs(u64::MAX);
+        let Reducer { mut items, fates, .. } = search.reducer;
         items.iter_mut().zip(&fates).for_each(|(item, &fate)| item.weight *= i64::from(fate == Fate::Open));
         let mut best = part::Best { weight: 0, kept: vec![false; items.len()], floor: 0 };
         anneal::Annealer::new(&items, seed).run(&items, &mut best, 200_000);
