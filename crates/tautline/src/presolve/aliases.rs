@@ -106,8 +106,7 @@ impl Aliases {
         if arcs.len() > MOST_IMPLICATIONS {
             return Ok(());
         }
-        let implications = Adjacency::new(lits.len(), arcs.iter().copied());
-        state.poll(2 * arcs.len() as u64)?;
+        let implications = Adjacency::try_new(lits.len(), arcs.iter().copied(), |ticks| state.poll(ticks))?;
         let component = strong_components(lits.len(), |number| implications.at(number));
         state.poll(4 * arcs.len() as u64)?;
         let members = Adjacency::new(lits.len(), component.iter().map(|&name| name as usize).zip(0..lits.len()));

@@ -11,7 +11,7 @@ use crate::constraints::{Flow, FlowError, Network};
 use crate::domain::{IntVar, Lit, Relation};
 use crate::graph::{Adjacency, clique_cover};
 
-/// Finding a flow cannot pause, so it is tried only up to this many literals.
+/// A flow is sought for at most this many literals.
 const MOST_LITERALS: usize = 20_000;
 
 /// So many of the literals hold: at least, or at most.
@@ -40,7 +40,7 @@ pub(super) fn check(state: &mut State) -> Step {
     // Where both the rows and the columns of a matrix are needs, either may be the one with too many.
     for _ in 0..2 {
         state.spend(counts.needs.iter().chain(&counts.limits).map(|count| 20 * count.lits.len() as u64).sum())?;
-        if !counts.can_be_met() {
+        if !counts.can_be_met(state) {
             return Err(Abort::Infeasible);
         }
         counts.needs.reverse();
@@ -91,7 +91,8 @@ impl Counts {
         });
     }
 
-    fn can_be_met(&self) -> bool {
+    /// True also if time runs out.
+    fn can_be_met(&self, state: &mut State) -> bool {
         // Each literal with the node of its need, until a limit takes it.
         let (mut network, mut sources) = (Network::new(), FxHashMap::default());
         let (mut lits, mut total) = (Vec::new(), 0);
@@ -115,6 +116,6 @@ impl Counts {
             }
         }
         lits.iter().filter_map(|lit| sources.get(lit)).for_each(|&source| _ = network.arc(source, sink, 0..=1));
-        !matches!(Flow::new(&network), Err(FlowError::Infeasible(..)))
+        !matches!(Flow::new_while(&network, |ticks| state.spend(ticks).is_ok()), Err(FlowError::Infeasible(..)))
     }
 }

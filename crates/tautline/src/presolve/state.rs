@@ -1,6 +1,5 @@
 //! The model while presolve works on it.
 
-use std::cell::RefCell;
 use std::mem;
 
 use super::posted::{Global, Posted, Row};
@@ -193,15 +192,8 @@ impl<'a> State<'a> {
             self.clock.spend(1 + 2 * posted.ticks())?;
             scopes.push(posted.vars().map(|var| var as u32));
         }
-        // Once the clock is up the rest is left out, and the result is of no use.
-        let (nodes, clock) = (self.var_count(), RefCell::new(&mut *self.clock));
-        let places =
-            (0..scopes.len()).take_while(|&place| clock.borrow_mut().spend(scopes.at(place).len() as u64 / 4).is_ok());
-        let occurrences = Adjacency::new(
-            nodes,
-            places.flat_map(|place| scopes.at(place).iter().map(move |&var| (var as usize, place as u32))),
-        );
-        self.poll(0).map(|()| occurrences)
+        let of_place = |place: usize| scopes.at(place).iter().map(move |&var| (var as usize, place as u32));
+        Adjacency::try_new(self.var_count(), (0..scopes.len()).flat_map(of_place), |ticks| self.poll(ticks))
     }
 
     pub fn row(&self, place: usize) -> Option<&Row> {

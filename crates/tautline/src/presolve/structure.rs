@@ -49,10 +49,11 @@ impl Structure {
         let (mut pairs, mut others, mut is_at_distance) =
             (0_u64, 0, vec![false; objective.map_or(0, |_| domains.var_count())]);
         for (number, (propagator, guard)) in (0..).zip(flat.propagators()) {
-            let (before, mut ticks) = (pairs, 2);
+            let (before, mut ticks, mut listed) = (pairs, 4, 0);
             let mut at_distance = |vars: &[IntVar]| {
                 vars.iter()
                     .for_each(|var| is_at_distance.get_mut(var.index()).into_iter().for_each(|flag| *flag = true));
+                listed += vars.len() as u64;
                 vars.len() as u64
             };
             let mut read = |statement: Statement| match statement {
@@ -88,7 +89,7 @@ impl Structure {
                 propagator.certainties(domains, &mut read);
             }
             others += u64::from(pairs == before);
-            clock.spend(ticks)?;
+            clock.spend(ticks + listed)?;
         }
         if let Some(objective) = objective {
             let reader = Reader { flat, lower_bounds };

@@ -40,6 +40,9 @@ pub enum Exploration {
     LimitedDiscrepancy(u32),
 }
 
+/// Workers that take this much of the time leave the complete search to the first thread, and need no repair search.
+pub(super) const DOMINANT_SHARE: f64 = 0.5;
+
 type MakeWorker = dyn Fn(&mut Team) -> Box<dyn Worker> + Send + Sync;
 
 /// A worker that each thread makes for itself when its first turn comes.

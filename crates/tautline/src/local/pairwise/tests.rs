@@ -198,8 +198,11 @@ const WORK: u64 = 20_000_000;
 #[test]
 fn it_finds_a_planted_plan_that_the_complete_search_misses() {
     let (mut model, ..) = planted();
-    let outcome = model.solve(Limits::none().with_work(WORK)).unwrap();
-    assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(0)));
+    let solve = |seed: u64| model.solve(Settings::from(Limits::none().with_work(WORK)).seed(seed)).unwrap();
+    let [outcome, others @ ..] = [0, 1, 2, 3].map(solve);
+    for outcome in others.iter().chain([&outcome]) {
+        assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(0)));
+    }
     model.strategy_mut().local_search(false);
     assert!(model.solve(Limits::none().with_work(outcome.stats().work)).unwrap().objective() != Some(0));
 }

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::network::{Gap, LARGEST_TABLE, Network, Rule};
 use crate::clock::Clock;
 use crate::constraints::formula::Flat;
-use crate::domain::{Domains, IntVar, Relation};
+use crate::domain::{Domains, IntVar, MAX_VALUE, Relation};
 use crate::presolve::Distances;
-use crate::propagate::Statement;
+use crate::propagate::{Statement, Terms};
 
 /// A rule takes some 50 bytes.
 const MOST_RULES: usize = 4_000_000;
@@ -22,8 +22,9 @@ pub(crate) struct Extract {
 
 /// `None` if the network would be too large, or the clock is up.
 ///
-/// With `only`, those are the variables, and rules on others are left out. Otherwise they are all that have a rule.
-pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, clock: &mut Clock) -> Option<Extract> {
+/// With `only`, those are the variables, and rules on others are left out. Otherwise they are all that have a rule. If it
+/// `forbids_costs`, pairs must keep the distance from which they pay nothing.
+pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool, clock: &mut Clock) -> Option<Extract> {
     let mut reader = Reader { vars: Vec::new(), numbers: FxHashMap::default(), rules: Vec::new(), closed: false };
     reader.number(only.unwrap_or_default());
     reader.closed = only.is_some();
@@ -36,6 +37,9 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, clock: &mut Clock) -
             if let Some((&[x, y], gap)) = order.as_ref().map(|(ends, gap)| (&ends[..], *gap)) {
                 orders.push([x, y]);
                 fits &= reader.add(&[x], &[y], Gap::AtLeast(gap)).is_some();
+            }
+            if let (Statement::Costs { terms, .. }, true) = (statement, forbids_costs) {
+                fits &= reader.add_free_distances(terms).is_some();
             }
             fits &= distances.read(statement, |xs, ys, gap| reader.add_groups(xs, ys, gap)) != Some(None);
         });
@@ -84,6 +88,14 @@ impl Reader {
             known => known.copied(),
         };
         vars.iter().filter_map(number).collect()
+    }
+
+    fn add_free_distances(&mut self, terms: &Terms) -> Option<()> {
+        let members = |group: usize| terms.groups[group].iter().map(|&var| terms.vars[var]).collect::<Vec<_>>();
+        terms.terms.iter().try_for_each(|term| {
+            let free = i64::try_from(term.price.free_beyond()?).ok().filter(|&reach| reach <= MAX_VALUE)? + 1;
+            self.add_groups(&members(term.left), Some(&members(term.right)), Gap::AtLeast(free))
+        })
     }
 
     fn add_groups(&mut self, xs: &[IntVar], ys: Option<&[IntVar]>, gap: Gap) -> Option<()> {

@@ -7,7 +7,7 @@ use super::{Shared, Team};
 use crate::clock::Clock;
 use crate::propagate::Halt;
 use crate::search::searcher::{Budget, Role, Searcher, Verdict};
-use crate::search::{Problem, Solution};
+use crate::search::{Problem, Solution, Stats};
 
 pub(in crate::search) struct Member<'a> {
     pub searcher: Searcher<'a>,
@@ -17,7 +17,7 @@ pub(in crate::search) struct Member<'a> {
     clauses_seen: usize,
     /// It is interrupted after so many ticks, whatever the limits of the run.
     most_ticks: u64,
-    reported: crate::Stats,
+    reported: Stats,
 }
 
 impl<'a> Member<'a> {
@@ -35,14 +35,8 @@ impl<'a> Member<'a> {
         mut clock: Clock,
     ) -> Result<Self, Halt> {
         let searcher = Searcher::new(problem, role, &mut clock).inspect_err(|_| shared.add_work(clock.ticks))?;
-        let mut member = Self {
-            searcher,
-            shared,
-            id: role.seed,
-            clauses_seen: 0,
-            most_ticks: u64::MAX,
-            reported: crate::Stats::default(),
-        };
+        let mut member =
+            Self { searcher, shared, id: role.seed, clauses_seen: 0, most_ticks: u64::MAX, reported: Stats::default() };
         member.report();
         Ok(member)
     }
@@ -82,9 +76,9 @@ impl<'a> Member<'a> {
     /// Adds the counts since the last report to the totals.
     pub fn report(&mut self) {
         let Searcher { stats, engine, .. } = &self.searcher;
-        let now = crate::Stats { work: engine.clock.ticks, propagations: engine.propagations, ..*stats };
+        let now = Stats { work: engine.clock.ticks, propagations: engine.propagations, ..*stats };
         let before = mem::replace(&mut self.reported, now);
-        self.shared.add_stats(&crate::Stats {
+        self.shared.add_stats(&Stats {
             nodes: now.nodes - before.nodes,
             conflicts: now.conflicts - before.conflicts,
             restarts: now.restarts - before.restarts,

@@ -6,14 +6,14 @@ use super::presolving::{Presolving, Staffed};
 use super::{Lane, Team, Turn, Worker};
 use crate::propagate::Halt;
 use crate::search::optimize;
-use crate::search::strategy::WorkerPlan;
+use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
 use crate::search::subsolvers::Kind;
 
 /// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
 const FIRST_TURN: u64 = 50_000;
 const LONGEST_TURN: u64 = 1_000_000;
-/// Workers that take this much of the time leave the complete search to the first thread.
-const DOMINANT_SHARE: f64 = 0.5;
+/// Workers whose shares add up to more than all still leave this to the complete search, which alone may find a proof.
+const LEAST_SHARE: f64 = 0.02;
 
 struct WorkerLane {
     plan: WorkerPlan,
@@ -138,7 +138,7 @@ impl<'a, 'p> Schedule<'a, 'p> {
             // There may be no solution, which only the complete search can show.
             (1.0 - taken).max(taken / 2.0)
         } else {
-            (1.0 - taken).max(0.0)
+            (1.0 - taken).max(LEAST_SHARE)
         }
     }
 

@@ -12,7 +12,7 @@ use crate::search::{Problem, Solution, Stats};
 /// The conflicts allowed for completing a proposal.
 const COMPLETION_CONFLICTS: u64 = 1000;
 /// A worker that sees the search end may still hand in its best, if completing it takes no longer than this.
-const COMPLETION_GRACE: Duration = Duration::from_millis(25);
+const COMPLETION_GRACE: Duration = Duration::from_millis(20);
 /// The work that completing a proposal may take for each variable and constraint, whatever the limit.
 const COMPLETION_TICKS: u64 = 200;
 /// A worker's ticks are added to the total, and the limits are checked, about every 50 µs.

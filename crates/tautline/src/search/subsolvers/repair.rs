@@ -3,11 +3,12 @@
 use fastrand::Rng;
 
 use crate::domain::IntVar;
+use crate::local::pairwise::read::Goal;
 use crate::local::repair::extract::{Extract, extract};
 use crate::local::repair::weighting::Weighting;
 use crate::local::repair::{bound, palette};
 use crate::presolve::Measure;
-use crate::search::strategy::WorkerPlan;
+use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
 use crate::search::{Problem, Team, Turn, Worker};
 
 /// The repair search finds the solutions; the rest of the time is for the proof.
@@ -16,19 +17,43 @@ const SHARE: f64 = 0.6;
 const EXCHANGE_STEPS: u32 = 300;
 /// After so many proposals in a row that other constraints refuse, the search cannot see what matters, and gives up.
 const MOST_REFUSALS: u32 = 30;
+/// A solution without cost is sought among at most this many pairs, and for this many ticks for each rule.
+const MOST_PRICED_PAIRS: usize = 5000;
+const TICKS_PER_RULE: u64 = 3000;
 
-/// For a model of distances that wants few or low values.
+/// What the search looks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    AnySolution,
+    /// A solution in which no pair pays. Annealing seldom finds one that stands alone, and repair does if it is easy.
+    NoCost,
+    Least(Measure),
+}
+
+/// For a model of distances that wants few or low values, or a small one with costs for being close.
 pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
-    let (measure, vars) = problem.structure.measure.clone().filter(|_| problem.structure.is_mostly_distances)?;
-    Some(WorkerPlan::new(SHARE, move |team| Repair::new(team, Some(measure), Some(&vars))))
+    let (structure, workers) = (&problem.structure, &problem.strategy().workers);
+    if workers.iter().any(|worker| worker.share >= DOMINANT_SHARE) {
+        return None;
+    }
+    if let Some((measure, vars)) = structure.measure.clone().filter(|_| structure.is_mostly_distances) {
+        return Some(WorkerPlan::new(SHARE, move |team| Repair::new(team, Aim::Least(measure), Some(&vars))));
+    }
+    Goal::of(structure, problem.objective().is_some())?;
+    let mut pairs = structure
+        .totals
+        .iter()
+        .flat_map(|(_, all)| all.terms.iter().map(|term| term.price.free_beyond().map(|_| all.pair_count(term))));
+    pairs.try_fold(0_usize, |count, more| count.checked_add(more?).filter(|&count| count <= MOST_PRICED_PAIRS))?;
+    Some(WorkerPlan::new(SHARE, |team| Repair::new(team, Aim::NoCost, None)))
 }
 
 /// Holds nothing if the model is too large for the tables, or a limit was reached before they were made.
 pub(in crate::search) struct Repair(Option<Search>);
 
 struct Search {
-    /// Nothing if any solution will do.
-    measure: Option<Measure>,
+    aim: Aim,
+    ticks_left: u64,
     vars: Vec<IntVar>,
     orders: Vec<[u32; 2]>,
     state: Weighting,
@@ -40,21 +65,32 @@ struct Search {
 
 impl Repair {
     pub fn for_any_solution(team: &mut Team) -> Self {
-        Self::new(team, None, None)
+        Self::new(team, Aim::AnySolution, None)
     }
 
-    fn new(team: &mut Team, measure: Option<Measure>, vars: Option<&[IntVar]>) -> Self {
+    fn new(team: &mut Team, aim: Aim, vars: Option<&[IntVar]>) -> Self {
         let mut clock = team.shared.clock();
-        let extract = extract(&team.problem.flat, vars, &mut clock);
+        let extract = extract(&team.problem.flat, vars, aim == Aim::NoCost, &mut clock);
         let search = extract.and_then(|Extract { vars, network, orders }| {
-            if let (Some(Measure::DistinctValues { factor, offset }), 0) = (measure, team.thread()) {
+            if let (Aim::Least(Measure::DistinctValues { factor, offset }), 0) = (aim, team.thread()) {
                 let fewest = bound::fewest_values(&network, &mut clock).ok()?;
                 if let Ok(bound) = i64::try_from(i128::from(factor) * fewest as i128 + offset) {
                     team.shared.raise_bound(bound);
                 }
             }
+            let rules = network.rules.len().min(MOST_PRICED_PAIRS) as u64;
+            let ticks_left = if aim == Aim::NoCost { TICKS_PER_RULE * rules } else { u64::MAX };
             let state = Weighting::new(network, Rng::with_seed(team.seed()), &mut clock).ok()?;
-            Some(Search { measure, vars, orders, state, to_beat: None, steps_to_exchange: EXCHANGE_STEPS, refusals: 0 })
+            Some(Search {
+                aim,
+                ticks_left,
+                vars,
+                orders,
+                state,
+                to_beat: None,
+                steps_to_exchange: EXCHANGE_STEPS,
+                refusals: 0,
+            })
         });
         team.spend(clock.ticks);
         Repair(search)
@@ -79,8 +115,10 @@ impl Search {
             } else if !self.offer(team) {
                 return false;
             }
-            if !team.spend(self.state.take_ticks()) {
-                return true;
+            let ticks = self.state.take_ticks();
+            self.ticks_left = self.ticks_left.saturating_sub(ticks);
+            if !team.spend(ticks) || self.ticks_left == 0 {
+                return self.ticks_left > 0;
             }
         }
     }
@@ -106,17 +144,18 @@ impl Search {
             self.refusals += 1;
             self.state.scatter();
         }
-        self.refusals < MOST_REFUSALS && self.aim_below_best(team)
+        self.aim != Aim::NoCost && self.refusals < MOST_REFUSALS && self.aim_below_best(team)
     }
 
     /// Closes values until any valid placement beats the best solution.
     fn aim_below_best(&mut self, team: &mut Team) -> bool {
         let Some(best) = team.best() else { return true };
         let mut values = best.values(&self.vars);
-        let objective = match self.measure {
-            None => return false,
-            Some(Measure::Highest) => values.iter().copied().max().unwrap_or(0),
-            Some(Measure::DistinctValues { .. }) => {
+        let objective = match self.aim {
+            Aim::AnySolution => return false,
+            Aim::NoCost => return true,
+            Aim::Least(Measure::Highest) => values.iter().copied().max().unwrap_or(0),
+            Aim::Least(Measure::DistinctValues { .. }) => {
                 values.sort_unstable();
                 values.chunk_by(|a, b| a == b).count() as i64
             }
@@ -124,7 +163,7 @@ impl Search {
         if self.to_beat.replace(objective) == Some(objective) {
             return true;
         }
-        if self.measure == Some(Measure::Highest) {
+        if self.aim == Aim::Least(Measure::Highest) {
             return palette::close_from(&mut self.state, objective);
         }
         self.state.adopt(&best.values(&self.vars));
@@ -134,7 +173,7 @@ impl Search {
 
     fn step(&mut self) {
         self.state.step();
-        if let (Some(Measure::DistinctValues { .. }), Some(to_beat)) = (self.measure, self.to_beat) {
+        if let (Aim::Least(Measure::DistinctValues { .. }), Some(to_beat)) = (self.aim, self.to_beat) {
             self.steps_to_exchange -= 1;
             if self.steps_to_exchange == 0 {
                 self.steps_to_exchange = EXCHANGE_STEPS << self.state.rng.u32(..4);
