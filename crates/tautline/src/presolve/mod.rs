@@ -64,6 +64,8 @@ pub(crate) const TICKS_PER_SIZE: u64 = 30;
 /// Simplification is repeated at most this often.
 const MOST_ROUNDS: usize = 8;
 
+type Rule = fn(&mut State) -> Step;
+
 /// A model, and what presolve must leave as it is.
 pub(crate) struct Request<'a> {
     pub flat: &'a Flat,
@@ -128,7 +130,7 @@ fn apply_rules(state: &mut State) -> Step {
     settle(state, Bounds::Keep)?;
     state.attempt(100, orders::recover)?;
     settle(state, Bounds::Tighten)?;
-    let rules: [(u64, fn(&mut State) -> Step); 6] = [
+    let rules: [(u64, Rule); 6] = [
         (20, equations::solve),
         (400, pairs::recover),
         (30, cliques::recover),

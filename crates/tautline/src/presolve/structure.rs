@@ -108,11 +108,21 @@ impl Structure {
         let is_at_most = |low: IntVar, high: IntVar| of(-low).negated() == of(high);
         a == b
             || is_at_most(a, b) && is_at_most(b, a)
-            || Self::function(flat, a).is_some_and(|own| Some(own) == Self::function(flat, b))
+            || Function::behind(flat, a).is_some_and(|own| Some(own) == Function::behind(flat, b))
     }
+}
 
-    /// The function whose result a view is: whether it is a maximum, its arguments, and how the view scales and shifts it.
-    fn function(flat: &Flat, view: IntVar) -> Option<(bool, Vec<(u32, i64, i64)>, [i128; 2])> {
+/// A maximum or a count of distinct values, scaled and shifted.
+#[derive(PartialEq, Eq)]
+struct Function {
+    is_maximum: bool,
+    args: Vec<(u32, i64, i64)>,
+    factor: i128,
+    shift: i128,
+}
+
+impl Function {
+    fn behind(flat: &Flat, view: IntVar) -> Option<Self> {
         let mut found = None;
         for (propagator, _) in flat.propagators().filter(|&(_, guard)| flat.domains.is_true(guard)) {
             propagator.certainties(&flat.domains, |statement| {
@@ -123,7 +133,8 @@ impl Structure {
                     args.sort_unstable();
                     let factor = i128::from(view.coefficient() * result.coefficient());
                     let shift = i128::from(view.offset) - factor * i128::from(result.offset);
-                    found = Some((matches!(statement, Statement::Maximum { .. }), args, [factor, shift]));
+                    found =
+                        Some(Self { is_maximum: matches!(statement, Statement::Maximum { .. }), args, factor, shift });
                 }
             });
         }

@@ -51,12 +51,9 @@ pub(super) fn recover(state: &mut State) -> Step {
         }
     }
     let (costly, free): (Vec<_>, Vec<_>) = known.into_iter().partition(|(cluster, _)| cluster.has_cost);
-    let mut replaced = if has_pair_costs(state, costly.iter().map(|(cluster, _)| cluster), &expansion) {
-        replace_costs(state, &costly, expansion)?.then_some(costly).unwrap_or_default()
-    } else {
-        Vec::new()
-    };
-    let is_priced = !replaced.is_empty();
+    let is_priced = has_pair_costs(state, costly.iter().map(|(cluster, _)| cluster), &expansion)
+        && replace_costs(state, &costly, expansion)?;
+    let mut replaced = if is_priced { costly } else { Vec::new() };
     replaced.extend(free.into_iter().filter(|(_, shape)| is_priced || !matches!(shape.table.hard, Hard::Other)));
     replace_relations(state, replaced)
 }

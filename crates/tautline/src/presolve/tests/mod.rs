@@ -13,8 +13,6 @@ use crate::domain::Assignment;
 use crate::model::Model;
 use crate::search::Limits;
 
-type Rule = fn(&mut State) -> Step;
-
 /// Every assignment of the variables that are not hidden, by plain depth-first search.
 fn all_solutions(flat: &Flat) -> Vec<Vec<i64>> {
     let mut model = Model::new();

@@ -123,8 +123,24 @@ impl Search {
         }
     }
 
+    fn values(&self) -> Vec<i64> {
+        (0..self.vars.len()).map(|index| self.state.value(index)).collect()
+    }
+
     fn offer(&mut self, team: &mut Team) -> bool {
-        let mut values: Vec<i64> = (0..self.vars.len()).map(|index| self.state.value(index)).collect();
+        let mut values = self.values();
+        // A proposal costs far more than taking away a value that nobody needs.
+        while self.aim == Aim::Least(Measure::Highest)
+            && palette::close_from(&mut self.state, values.iter().copied().max().unwrap_or(0))
+            && self.state.is_valid()
+            && !values.is_empty()
+        {
+            values = self.values();
+            team.spend(self.state.take_ticks() + values.len() as u64);
+            if team.stopped() {
+                break;
+            }
+        }
         for _ in 0..self.orders.len() {
             let mut is_sorted = true;
             for [earlier, later] in self.orders.iter().map(|order| order.map(|var| var as usize)) {
@@ -142,6 +158,10 @@ impl Search {
             self.refusals = 0;
         } else {
             self.refusals += 1;
+            if self.aim == Aim::Least(Measure::Highest) {
+                self.state.open.fill(true);
+                self.to_beat = None;
+            }
             self.state.scatter();
         }
         self.aim != Aim::NoCost && self.refusals < MOST_REFUSALS && self.aim_below_best(team)
