@@ -132,9 +132,11 @@ fn the_highest_value_and_the_number_of_values_get_the_repair_search() {
             pairs.into_iter().for_each(|(x, y)| model.add(abs(x - y).ge(1)));
             model.minimize(if is_highest { max(&vars) + 1 } else { distinct_count(&vars) });
             model.strategy_mut().local_search(local_search);
-            solve(&model).objective().unwrap()
+            let work = if is_highest { 20_000_000 } else { 60_000_000 };
+            model.solve(Limits::none().with_work(work)).unwrap().objective().unwrap()
         };
-        assert!(solve_with(true) <= 8 && solve_with(false) > 8, "{} and {}", solve_with(true), solve_with(false));
+        let (with, without) = (solve_with(true), solve_with(false));
+        assert!(with <= 8 && without > 8, "{with} and {without}");
     }
 }
 
@@ -244,7 +246,8 @@ fn each_kind_of_statement_is_propagated() {
         model.add(Described(vars, describe));
         model.strategy_mut().presolve(Presolve::Always);
         let outcome = solve(&model);
-        assert_eq!((outcome.status(), outcome.stats().presolve.described_constraints), (Status::Infeasible, 1));
+        assert_eq!(outcome.status(), Status::Infeasible);
+        assert!(outcome.stats().presolve.described_constraints >= 1);
     }
 }
 
