@@ -2,12 +2,25 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
 /// Some 50 µs: often enough to stop on time, seldom enough that reading the time costs nothing.
 const TICKS_BETWEEN_POLLS: u64 = 5000;
 /// Ticks only estimate time. Where polls turn out further apart than this, they come more often.
 const LONGEST_SILENCE: Duration = Duration::from_millis(1);
+
+/// Freeing more blocks of memory than this takes long enough to be left to another thread.
+const SLOW_TO_FREE: usize = 200_000;
+
+/// Frees what `take` gives on another thread, if it has so many `blocks` that this would overrun a limit.
+pub(crate) fn free_aside<T: Send + 'static>(blocks: usize, take: impl FnOnce() -> T) {
+    if blocks > SLOW_TO_FREE {
+        let parts = take();
+        // If the system refuses a thread, the parts are freed here.
+        _ = thread::Builder::new().spawn(move || drop(parts));
+    }
+}
 
 /// A limit was reached.
 #[derive(Clone, Copy, Debug)]

@@ -93,6 +93,11 @@ impl Clauses {
         self.learned.len()
     }
 
+    /// How many atoms have a list of watchers.
+    pub fn watch_lists(&self) -> usize {
+        self.watchers.len()
+    }
+
     pub(super) fn activity(&self, clause: u32) -> f32 {
         f32::from_bits(self.arena[clause as usize + ACTIVITY])
     }

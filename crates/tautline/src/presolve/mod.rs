@@ -41,7 +41,7 @@ pub(crate) use structure::{Distances, Gap, Measure, Structure};
 
 use self::simplify::Bounds;
 use self::state::{Abort, State, Step};
-use crate::clock::{Clock, Interrupted};
+use crate::clock::{Clock, Interrupted, free_aside};
 use crate::constraints::formula::Flat;
 use crate::domain::{IntVar, Lit};
 
@@ -109,7 +109,10 @@ fn presolve_by(
     let mut state = State::new(request, clock)?;
     let result = state.load(original).and_then(|()| rules(&mut state));
     let presolved = match result {
-        Err(Abort::Interrupted) => return Err(Interrupted),
+        Err(Abort::Interrupted) => {
+            free_aside(state.constraints.len(), || state.constraints);
+            return Err(Interrupted);
+        }
         Err(Abort::OutOfRange) => None,
         Err(Abort::Infeasible) => {
             let mut flat = Flat::over(original.domains.copy(state.clock)?, original.hidden.clone());

@@ -1,13 +1,13 @@
 //! Domains, clauses and propagators, run to their common fixpoint.
 
-use std::{mem, thread};
+use std::mem;
 
 use super::agenda::{Agenda, Entry, NOBODY, State};
 use super::context::SCOPE_TAG;
 use super::creep::{self, Push};
 use super::differences::{Finding, LongestPaths};
 use super::{Context, Explanation, Propagator, Setup};
-use crate::clock::{Clock, Interrupted};
+use crate::clock::{Clock, Interrupted, free_aside};
 use crate::domain::{Atom, Cause, Domains, Failure, Lit, Reversible};
 use crate::error::Error;
 use crate::learn::{Analyzer, Clauses, Explain, Graph};
@@ -21,9 +21,6 @@ const TRAIL_LIMIT_PER_VAR: usize = 256;
 const DIFFERENCE_TICKS: u64 = 8000;
 /// A fixpoint that has taken this many runs, and two more for each propagator, is suspected of creeping.
 const CREEP_RUNS: u64 = 1000;
-
-/// Freeing more variables and propagators than this takes long enough to be left to another thread.
-const SLOW_TO_FREE: usize = 200_000;
 
 /// Why propagation did not reach a fixpoint.
 #[derive(Debug)]
@@ -349,16 +346,15 @@ impl Engine {
 /// Returning gigabytes to the system would hold up the answer for longer than a limit allows.
 impl Drop for Engine {
     fn drop(&mut self) {
-        if self.domains.now() as usize + self.domains.var_count() + self.propagators.list.len() > SLOW_TO_FREE {
-            let parts = (
+        let constraints = self.propagators.list.len() + self.clauses.watch_lists();
+        free_aside(self.domains.now() as usize + self.domains.var_count() + constraints, || {
+            (
                 mem::replace(&mut self.domains, Domains::new()),
                 mem::replace(&mut self.clauses, Clauses::new()),
                 mem::take(&mut self.analyzer),
                 mem::take(&mut self.propagators),
-            );
-            // If the system refuses a thread, the parts are freed here.
-            _ = thread::Builder::new().spawn(move || drop(parts));
-        }
+            )
+        });
     }
 }
 
