@@ -46,6 +46,7 @@ impl Network {
         };
         network.add_domains(problem, clock)?;
         network.add_bonds(&strands, clock)?;
+        network.mark_twins(clock)?;
         network.add_partners(clock)?;
         (0..network.units.len()).all(|unit| network.domain(unit).next().is_some()).then_some(network)
     }
@@ -104,17 +105,18 @@ impl Network {
                     self.rules.len() as u32 - 1
                 }
             };
-            self.bonds.push(Bond { rows: ends, soft, hard, rule });
+            self.bonds.push(Bond { rows: ends, soft, hard, rule, joins_twins: false });
             ends.iter().for_each(|&row| self.rows[row as usize].bonds.push(id));
         }
         self.tables = shapes.tables;
         Some(())
     }
 
-    /// Two units gain from trading places, rather than moving in turn, if they pay for sharing one.
+    /// Two units gain from trading places, rather than moving in turn, if they pay for sharing one. Twins
+    /// would trade at every visit, for nothing.
     fn add_partners(&mut self, clock: &mut Clock) -> Option<()> {
         let movable: Vec<bool> = (0..self.units.len()).map(|unit| self.domain(unit).nth(1).is_some()).collect();
-        for (id, bond) in self.bonds.iter().enumerate() {
+        for (id, bond) in self.bonds.iter().enumerate().filter(|(_, bond)| !bond.joins_twins) {
             clock.spend(15).ok()?;
             let firsts = bond.rows.map(|row| self.rows[row as usize].units.start);
             let axis = self.layout.movers[firsts[0]].axis;

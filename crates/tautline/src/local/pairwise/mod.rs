@@ -3,7 +3,7 @@
 //! | files | job |
 //! |---|---|
 //! | `read`, `problem` | take from the model what this search understands |
-//! | `layout`, `build`, `shapes`, `network` | turn that into flat tables |
+//! | `layout`, `build`, `shapes`, `twins`, `network` | turn that into flat tables |
 //! | `state`, `moves` | keep a row of costs for each unit, and sample moves from it |
 //! | `anneal`, `pilot`, `region`, `recombine`, `schedule` | cool, and decide what to cool |
 //! | `proof` | bounds, by branch and bound on the same tables |
@@ -24,3 +24,4 @@ mod shapes;
 mod state;
 #[cfg(test)]
 mod tests;
+mod twins;

@@ -81,6 +81,8 @@ pub(crate) struct Bond {
     /// One where the pair is forbidden, else zero.
     pub hard: Shape,
     pub rule: u32,
+    /// Whether the two ends are alike to all other units.
+    pub joins_twins: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -159,9 +161,10 @@ impl Network {
         }
     }
 
-    /// Whether a rule is between units of one class. Those have nothing to gain from passing through one another.
+    /// Whether a rule is between units of one class, or twins. Those have nothing to gain from passing through one another.
     pub fn joins_siblings(&self, rule: usize) -> bool {
-        self.bonds[self.rules[rule] as usize].rows[0] as usize > self.layout.classes.len()
+        let bond = &self.bonds[self.rules[rule] as usize];
+        bond.joins_twins || bond.rows[0] as usize > self.layout.classes.len()
     }
 
     /// Whether two units can exchange their positions without any effect, but for the number of changes.

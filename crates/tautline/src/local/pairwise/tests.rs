@@ -244,3 +244,21 @@ fn a_seed_and_a_work_limit_repeat_exactly() {
     assert!(run().is_some());
     assert_eq!(run(), run());
 }
+
+#[test]
+fn variables_that_all_others_treat_alike_are_twins() {
+    for (second_cost, twins) in [(5, 1), (6, 0)] {
+        let (mut model, mut costs) = (Model::new(), Costs::new());
+        let vars = model.int_vars(3, 0..=9);
+        model.add(distance(vars[0], vars[1]).ge(3));
+        costs.by_distance(&vars[..1], &vars[2..], &[5, 2]);
+        costs.by_distance(&vars[2..], &vars[1..2], &[second_cost, 2]);
+        let total = model.total_cost(costs);
+        let structure = Structure::of(&model.flat, Some(total), &mut Clock::default()).unwrap();
+        let (goal, root) = (Goal::of(&structure, true).unwrap(), model.propagation(Limits::none()).unwrap());
+        let problem = read(&model.flat, &goal, &root, &mut Clock::default()).unwrap().problem;
+        let network = Network::new(&problem, &mut Clock::default()).unwrap();
+        assert_eq!(network.bonds.iter().filter(|bond| bond.joins_twins).count(), twins);
+        assert_eq!(network.rows.iter().map(|row| row.hard_partners.len()).sum::<usize>(), 2 - 2 * twins);
+    }
+}
