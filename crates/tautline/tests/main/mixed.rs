@@ -19,6 +19,8 @@ use self::modes::Mode;
 /// Constraints are added after each new variable until at most this many solutions are left.
 const MAX_SOLUTIONS: usize = 40;
 const MODES_PER_MODEL: u64 = 5;
+/// Seeds that have found a fault.
+const ONCE_FAILED: [u64; 2] = [16162, 50467];
 
 /// A model with its solutions, found from the meaning of each constraint alone.
 struct Sample {
@@ -68,10 +70,10 @@ impl Sample {
     }
 }
 
-fn seeds(usual: Range<u64>) -> Range<u64> {
-    let Ok(range) = std::env::var("TAUTLINE_MIXED_SEEDS") else { return usual };
+fn seeds(usual: Range<u64>) -> Vec<u64> {
+    let Ok(range) = std::env::var("TAUTLINE_MIXED_SEEDS") else { return usual.chain(ONCE_FAILED).collect() };
     let (start, end) = range.split_once("..").expect("a range such as 0..1000");
-    start.parse().unwrap()..end.parse().unwrap()
+    (start.parse().unwrap()..end.parse().unwrap()).collect()
 }
 
 fn modes(seed: u64) -> impl Iterator<Item = Mode> {

@@ -15,12 +15,26 @@ use crate::search::searcher::{Role, Verdict};
 
 /// As a side search it waits about 20 ms, in which an easy model is done.
 const DELAY: u64 = 2_000_000;
+const STEPS_BEFORE_DOUBLING: u32 = 4;
 
 struct Term {
     var: IntVar,
     weight: i64,
     /// It is not assumed until the others hold together, so that cores stay disjoint and short.
     waiting: bool,
+    /// How often in a row it has been a core on its own.
+    refutations: u32,
+}
+
+impl Term {
+    fn new(var: IntVar, weight: i64, waiting: bool) -> Self {
+        Self { var, weight, waiting, refutations: 0 }
+    }
+
+    /// How far above its lower bound it is assumed. That doubles, or a wide term would rise one value at a time.
+    fn stride(&self) -> i64 {
+        (1 << self.refutations.saturating_sub(STEPS_BEFORE_DOUBLING).min(61)) - 1
+    }
 }
 
 pub(super) struct Cores<'a> {
@@ -76,8 +90,9 @@ impl<'a> Cores<'a> {
         let mut assumptions = Vec::new();
         for (index, (term, &low)) in self.terms.iter().zip(&lows).enumerate() {
             if term.weight >= self.stratum && !term.waiting && !domains.is_fixed(term.var) {
-                self.assumed.insert(term.var.le(low), index);
-                assumptions.push(term.var.le(low));
+                let assumption = term.var.le(low + term.stride().min((domains.ub(term.var) - low) / 2));
+                self.assumed.insert(assumption, index);
+                assumptions.push(assumption);
             }
         }
         member.searcher.engine.clock.ticks += 4 * self.terms.len() as u64;
@@ -89,10 +104,13 @@ impl<'a> Cores<'a> {
     fn relax(&mut self, member: &mut Member<'a>, core: &[Lit]) -> Option<()> {
         let searcher = &mut member.searcher;
         searcher.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
-        if core.len() == 1 {
+        let indices: Vec<usize> = core.iter().map(|lit| self.assumed[lit]).collect();
+        if let [only] = indices[..] {
+            self.terms[only].refutations += 1;
+            return Some(());
+        } else if self.stop_striding() {
             return Some(());
         }
-        let indices: Vec<usize> = core.iter().map(|lit| self.assumed[lit]).collect();
         let weight = indices.iter().map(|&index| self.terms[index].weight).min()?;
         let engine = &mut searcher.engine;
         let mut sum = Sum { terms: indices.iter().map(|&index| self.terms[index].var).collect(), constant: 0 };
@@ -108,8 +126,15 @@ impl<'a> Cores<'a> {
             engine.add_propagator(linear::at_most(side, &engine.domains).ok()?, Lit::TRUE);
         }
         indices.iter().for_each(|&index| self.terms[index].weight -= weight);
-        self.terms.push(Term { var: total, weight, waiting: true });
+        self.terms.push(Term::new(total, weight, true));
         Some(())
+    }
+
+    /// Has all terms assumed at their lower bounds again, and says whether any was not.
+    fn stop_striding(&mut self) -> bool {
+        let strode = self.terms.iter().any(|term| term.stride() > 0);
+        self.terms.iter_mut().for_each(|term| term.refutations = 0);
+        strode
     }
 
     /// Brings more terms into the assumptions, and says whether there were any.
@@ -140,7 +165,7 @@ impl<'a> Cores<'a> {
                 Verdict::Refuted(core) => self.relax(member, &core).is_some(),
                 Verdict::Solution => {
                     paid |= member.publish_solution().is_some();
-                    self.admit_more()
+                    self.stop_striding() || self.admit_more()
                 }
             };
             paid |= self.prepare(member, team)?;
@@ -162,10 +187,8 @@ impl<'a> Lane<'a> for Cores<'a> {
                 return Ok(Turn::Finished);
             }
             self.constant = constant;
-            self.terms = terms
-                .into_iter()
-                .map(|term| Term { var: IntVar { scale: 1, ..term }, weight: term.scale, waiting: false })
-                .collect();
+            self.terms =
+                terms.into_iter().map(|term| Term::new(IntVar { scale: 1, ..term }, term.scale, false)).collect();
             self.admit_more();
         }
         let mut member = self.member.take().map_or_else(|| Member::new(team, self.role), Ok)?;

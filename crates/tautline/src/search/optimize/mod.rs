@@ -12,6 +12,9 @@ use super::portfolio::{Lane, Team};
 use super::searcher::Role;
 use super::{Exploration, Optimization};
 
+/// Cores take quadratic time in the terms of the objective, so a stepwise search beside them gets this much.
+const FALLBACK_SHARE: f64 = 0.03;
+
 /// The share of a side search relative to the main one. It rises when the search pays and falls when it does not.
 #[derive(Clone, Copy)]
 struct Appetite {
@@ -58,7 +61,7 @@ pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a
         Optimization::Dichotomic => vec![descent(main, Stride::Half)],
         Optimization::CoreGuided => vec![
             Box::new(Cores::new(Role { learning: true, ..main }, Appetite::CONSTANT, true)),
-            Box::new(Descent::new(free, Stride::One, 0.0)),
+            Box::new(Descent::new(free, Stride::One, FALLBACK_SHARE)),
         ],
         Optimization::Step => vec![descent(main, Stride::One)],
         Optimization::Auto if strategy.is_fixed() => vec![descent(main, Stride::One)],
