@@ -22,7 +22,7 @@
 //! | solve it | [`Model::solve`], [`Model::solutions`], [`Limits`], [`Settings`], [`Outcome`] |
 //! | learn why it has no solution | [`Model::conflict`], [`Model::solve_assuming`] |
 //! | propagate without search | [`Model::propagation`] |
-//! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`] |
+//! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`], [`Relaxation`] |
 //! | write a constraint | [`Propagator`], [`Description`], and the `oracle` module and feature to test it |
 
 mod bits;
@@ -51,6 +51,7 @@ pub use propagate::{
     Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Reason, Scope, Setup, Singleton,
     because,
 };
+pub use relax::{Relaxation, Relaxed, TreeNode};
 pub use search::*;
 
 /// What the problem crates share with the engine. It is not for other users, and may change in any release.

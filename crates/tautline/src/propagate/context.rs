@@ -12,6 +12,12 @@ pub(super) const SCOPE_TAG: u32 = u32::MAX;
 #[derive(Debug)]
 pub struct Conflict(());
 
+impl Conflict {
+    pub(crate) fn new() -> Self {
+        Self(())
+    }
+}
+
 /// What a propagator works with while it runs. It reads as the current [`Domains`].
 pub struct Context<'a> {
     pub(super) domains: &'a mut Domains,

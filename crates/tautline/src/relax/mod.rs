@@ -3,3 +3,7 @@
 pub(crate) mod feedback_set;
 #[cfg(feature = "lp")]
 pub(crate) mod linear;
+mod relaxation;
+
+pub(crate) use relaxation::Findings;
+pub use relaxation::{Relaxation, Relaxed, TreeNode};

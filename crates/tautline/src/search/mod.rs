@@ -15,6 +15,7 @@ mod settings;
 mod solution;
 mod strategy;
 mod subsolvers;
+mod tree;
 mod unsat_core;
 
 pub use branch::{Branch, Brancher, Changes, Node, ValueChoice, VarChoice};

@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
 use super::subsolvers::Repair;
+use super::tree::RelaxationPlan;
 use super::{Brancher, Restarts, Team, Worker};
 use crate::domain::IntVar;
 use crate::presolve::{Objective, Presolve};
 use crate::propagate::Singleton;
+use crate::relax::Relaxation;
 
 /// How an objective is driven to its optimum. Each way reports its bound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,7 +20,8 @@ pub enum Optimization {
     Step,
     /// Each solution is sought in the better half between the bound and the best.
     Dichotomic,
-    /// For weighted sums: assume every term at its best, and raise the bound by each set that conflicts. It always learns.
+    /// For weighted sums: assume every term at its best, and raise the bound by each set that conflicts. It always learns,
+    /// and leaves 3% of the time to [`Step`](Self::Step).
     CoreGuided,
     /// Large-neighbourhood search: keep part of the best solution and search the rest. It always learns, and proves
     /// optimality only if a neighbourhood grows to the whole model.
@@ -79,6 +82,7 @@ pub struct Strategy {
     pub(crate) relaxations: bool,
     pub(crate) presolve: Presolve,
     pub(crate) workers: Vec<WorkerPlan>,
+    pub(crate) trees: Vec<RelaxationPlan>,
     /// The workers of earlier objectives, each with its objective. They return if that does.
     pub(crate) shelved: Vec<(Objective, Vec<WorkerPlan>)>,
 }
@@ -101,6 +105,7 @@ impl Default for Strategy {
             relaxations: true,
             presolve: Presolve::Auto,
             workers: Vec::new(),
+            trees: Vec::new(),
             shelved: Vec::new(),
         }
     }
@@ -228,6 +233,25 @@ impl Strategy {
     ) -> &mut Self {
         self.workers.push(WorkerPlan::new(share, make));
         self
+    }
+
+    /// Adds a branch and bound on a [`Relaxation`] to each thread, with a `share` of its time from 0 to 1 as for a
+    /// [worker](Self::worker). `make` runs at its first turn, and returns `None` if that thread is to have none.
+    ///
+    /// A relaxation speaks of variables, so it stays when the objective changes. While it cannot raise the bound, it
+    /// leaves most of its share to the complete search.
+    pub fn relaxation<R: Relaxation + 'static>(
+        &mut self,
+        share: f64,
+        make: impl Fn(&mut Team) -> Option<R> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.trees.push(RelaxationPlan::new(share, make));
+        self
+    }
+
+    /// Whether the model brings searches of its own.
+    pub(super) fn has_own_searches(&self) -> bool {
+        !self.workers.is_empty() || !self.trees.is_empty()
     }
 
     pub(super) fn learns(&self) -> bool {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Shared, Team};
 use crate::clock::Clock;
+use crate::domain::Lit;
 use crate::propagate::Halt;
 use crate::search::searcher::{Budget, Role, Searcher, Verdict};
 use crate::search::{Problem, Solution, Stats};
@@ -60,17 +61,34 @@ impl<'a> Member<'a> {
         }
     }
 
+    /// Sets the clock to stop at the run's limit on work.
+    pub fn keep_limits(&mut self) {
+        let limit = self.reported.work.saturating_add(self.shared.work_left()).min(self.most_ticks);
+        self.searcher.engine.clock.set_limit(limit);
+    }
+
     /// Searches for at most so many more ticks and conflicts, and within the limits of the whole run.
     pub fn run(&mut self, ticks: u64, conflicts: u64) -> Result<Verdict, Halt> {
-        let clock = &mut self.searcher.engine.clock;
-        clock.set_limit(self.reported.work.saturating_add(self.shared.work_left()).min(self.most_ticks));
+        self.keep_limits();
         let budget = Budget {
-            ticks: clock.ticks.saturating_add(ticks),
+            ticks: self.ticks().saturating_add(ticks),
             conflicts: self.searcher.stats.conflicts.saturating_add(conflicts.min(self.shared.conflicts_left())),
         };
         let verdict = self.searcher.run(budget);
         self.report();
         verdict
+    }
+
+    /// Looks for a better solution that has these literals, for so many conflicts, and publishes it.
+    pub fn complete(&mut self, lits: Vec<Lit>, conflicts: u64) -> Result<Option<Solution>, Halt> {
+        let searcher = &mut self.searcher;
+        // Steering towards the best solution would keep its costs where this one could have lower ones.
+        searcher.decider.guided = false;
+        let budget = Budget { ticks: u64::MAX, conflicts: searcher.stats.conflicts + conflicts };
+        let found = searcher.enter_sandbox(lits, false)? && matches!(searcher.run(budget)?, Verdict::Solution);
+        let solution = if found { self.publish_solution() } else { None };
+        self.searcher.leave_sandbox();
+        Ok(solution)
     }
 
     /// Adds the counts since the last report to the totals.

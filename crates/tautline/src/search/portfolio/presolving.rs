@@ -36,7 +36,7 @@ pub(in crate::search) struct Presolving<'a> {
 impl<'a> Presolving<'a> {
     pub(super) fn new(problem: &Arc<Problem<'a>>, shared: &'a Shared<'a>) -> Self {
         let (strategy, subsolvers) = (problem.strategy(), subsolvers::choose(problem));
-        let is_staffed = !strategy.workers.is_empty() || !subsolvers.is_empty();
+        let is_staffed = strategy.has_own_searches() || !subsolvers.is_empty();
         let due = match strategy.presolve {
             _ if !Self::is_wanted(problem) => None,
             Presolve::Auto if is_staffed => Some(HEAD_START.0 + HEAD_START.1 * problem.flat.size()),
@@ -59,7 +59,7 @@ impl<'a> Presolving<'a> {
             [] => self.due.is_some() && size <= LARGEST_OPENED,
             _ => problem.flat.domains.var_count() <= MOST_OPENED_VARIABLES && size <= LARGEST_OPENED,
         };
-        (is_small && strategy.workers.is_empty() && strategy.learns() && strategy.presolve != Presolve::Always)
+        (is_small && !strategy.has_own_searches() && strategy.learns() && strategy.presolve != Presolve::Always)
             .then_some(OPENING_TICKS)
     }
 

@@ -8,6 +8,7 @@ use crate::propagate::Halt;
 use crate::search::optimize;
 use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
 use crate::search::subsolvers::Kind;
+use crate::search::tree::TreeLane;
 
 /// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
 const FIRST_TURN: u64 = 50_000;
@@ -32,7 +33,7 @@ impl<'a> Lane<'a> for WorkerLane {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Origin {
-    /// A worker of the strategy.
+    /// A worker or a relaxation of the strategy.
     User,
     Subsolver(Kind),
     Complete,
@@ -71,7 +72,7 @@ pub(super) struct Schedule<'a, 'p> {
 
 impl<'a, 'p> Schedule<'a, 'p> {
     pub fn new(team: Team<'a>, presolving: &'p Presolving<'a>) -> Self {
-        let workers = &team.problem.strategy().workers;
+        let strategy = team.problem.strategy();
         let mut this = Self {
             teams: vec![team],
             seats: Vec::new(),
@@ -80,7 +81,8 @@ impl<'a, 'p> Schedule<'a, 'p> {
             elapsed: 0,
             now: 0.0,
         };
-        workers.iter().for_each(|plan| this.seat_worker(plan, Origin::User));
+        strategy.workers.iter().for_each(|plan| this.seat_worker(plan, Origin::User));
+        strategy.trees.iter().for_each(|plan| this.seat(Box::new(TreeLane::new(plan.clone())), Origin::User));
         if presolving.due == Some(0) {
             this.presolve_at = None;
             let staffed = presolving.presolved().inspect(|staffed| this.turn_to(staffed));
@@ -97,7 +99,10 @@ impl<'a, 'p> Schedule<'a, 'p> {
     }
 
     fn seat_worker(&mut self, plan: &WorkerPlan, origin: Origin) {
-        let lane = Box::new(WorkerLane { plan: plan.clone(), worker: None });
+        self.seat(Box::new(WorkerLane { plan: plan.clone(), worker: None }), origin);
+    }
+
+    fn seat(&mut self, lane: Box<dyn Lane<'a> + 'a>, origin: Origin) {
         self.seats.push(Seat { lane, origin, team: self.teams.len() - 1, used: 0.0 });
     }
 

@@ -6,7 +6,7 @@ use crate::clock::Clock;
 use crate::constraints::formula::Flat;
 use crate::domain::{Domains, IntVar, Lit};
 use crate::propagate::Halt;
-use crate::search::searcher::{Budget, Role, Verdict};
+use crate::search::searcher::Role;
 use crate::search::{Problem, Solution, Stats};
 
 /// The conflicts allowed for completing a proposal.
@@ -160,7 +160,7 @@ impl<'a> Team<'a> {
         }
         let before = self.completer.as_ref().map_or(0, Member::ticks);
         let completed = self.completer().and_then(|completer| {
-            let completed = complete(completer, lits);
+            let completed = completer.complete(lits, COMPLETION_CONFLICTS);
             completer.report();
             completed
         });
@@ -216,15 +216,4 @@ impl<'a> Team<'a> {
 
 fn completion_ticks(flat: &Flat, shared: &Shared) -> u64 {
     shared.limits.work.unwrap_or(u64::MAX).saturating_add(COMPLETION_TICKS * flat.size())
-}
-
-fn complete(completer: &mut Member, lits: Vec<Lit>) -> Result<Option<Solution>, Halt> {
-    // Steering towards the best solution would keep its costs where this one could have lower ones.
-    completer.searcher.decider.guided = false;
-    let budget = Budget { ticks: u64::MAX, conflicts: completer.searcher.stats.conflicts + COMPLETION_CONFLICTS };
-    let found =
-        completer.searcher.enter_sandbox(lits, false)? && matches!(completer.searcher.run(budget)?, Verdict::Solution);
-    let solution = if found { completer.publish_solution() } else { None };
-    completer.searcher.leave_sandbox();
-    Ok(solution)
 }

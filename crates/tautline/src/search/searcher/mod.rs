@@ -4,8 +4,11 @@
 //! backtracks in order and flips decisions; above it, it learns and jumps. With learning off every level counts as below.
 //! So enumeration needs no blocking clauses, and a neighbourhood is one closed level.
 
+mod path;
+
 use std::sync::Arc;
 
+pub(super) use self::path::Path;
 use super::decide::Decider;
 use super::{Exploration, Problem, Restarts, Solution, Stats};
 use crate::clock::{Clock, Interrupted};

@@ -1,0 +1,77 @@
+//! A relaxation's branch and bound as a member of the portfolio.
+
+use std::sync::Arc;
+
+use super::Tree;
+use crate::propagate::Halt;
+use crate::relax::Relaxation;
+use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::searcher::Role;
+
+/// A tree with this share or more has a long first turn, of about a tenth of a second. Most end within it, and so never
+/// pay for starting the other searches.
+const LEADING_SHARE: f64 = 0.8;
+const FIRST_TURN: u64 = 10_000_000;
+/// What is left of its share while the relaxation cannot raise the bound.
+const STUCK_SHARE: f64 = 0.02;
+
+type MakeRelaxation = dyn Fn(&mut Team) -> Option<Box<dyn Relaxation>> + Send + Sync;
+
+/// A relaxation that each thread makes for itself when its first turn comes.
+#[derive(Clone)]
+pub(crate) struct RelaxationPlan {
+    pub share: f64,
+    make: Arc<MakeRelaxation>,
+}
+
+impl RelaxationPlan {
+    pub fn new<R: Relaxation + 'static>(
+        share: f64,
+        make: impl Fn(&mut Team) -> Option<R> + Send + Sync + 'static,
+    ) -> Self {
+        let share = if share > 0.0 { share.min(1.0) } else { 0.0 };
+        Self { share, make: Arc::new(move |team| Some(Box::new(make(team)?))) }
+    }
+}
+
+pub(in crate::search) struct TreeLane<'a> {
+    plan: RelaxationPlan,
+    started: Option<(Box<dyn Relaxation>, Member<'a>, Tree)>,
+}
+
+impl<'a> TreeLane<'a> {
+    pub fn new(plan: RelaxationPlan) -> Self {
+        Self { plan, started: None }
+    }
+}
+
+impl<'a> Lane<'a> for TreeLane<'a> {
+    fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
+        let is_long = self.started.is_none() && self.plan.share >= LEADING_SHARE;
+        let (relaxation, member, tree) = match &mut self.started {
+            Some(started) => started,
+            none => {
+                let Some(relaxation) = (self.plan.make)(team) else { return Ok(Turn::Finished) };
+                let role = Role { breaks_symmetry: false, ..Role::free(team.seed()) };
+                // Every thread's tree would be the same, so the others go depth first and meet other solutions.
+                let tree = Tree::new(if team.thread() == 0 { 0.0 } else { 1.0 });
+                none.insert((relaxation, Member::new(team, role)?, tree))
+            }
+        };
+        let start = member.ticks();
+        loop {
+            tree.run(&mut **relaxation, member, team, member.ticks() + team.turn_length)?;
+            tree.publish_bound(team);
+            if !is_long || member.ticks() >= start + FIRST_TURN || tree.is_stuck() || team.stopped() {
+                break;
+            }
+        }
+        team.turn_spent += member.ticks() - start;
+        Ok(Turn::Continue)
+    }
+
+    fn share(&self) -> f64 {
+        let is_stuck = self.started.as_ref().is_some_and(|(.., tree)| tree.is_stuck());
+        self.plan.share * if is_stuck { STUCK_SHARE } else { 1.0 }
+    }
+}
