@@ -58,6 +58,24 @@ impl Simplex {
         }
     }
 
+    /// Makes the next solve start with these variables in the basis, as for a program that is much like one solved before.
+    ///
+    /// They need not be a basis: those that depend on others are left out, and rows make up for any that are missing.
+    pub fn start_from(&mut self, basic: impl IntoIterator<Item = Variable>) -> Result<(), Error> {
+        let numbers = basic.into_iter().map(|variable| self.number(variable).map(|number| number as u32));
+        let mut numbers: Vec<u32> = numbers.collect::<Result<_, _>>()?;
+        numbers.sort_unstable();
+        numbers.dedup();
+        self.iterate.states.fill(State::Lower);
+        numbers.iter().for_each(|&variable| self.iterate.states[variable as usize] = State::Basic);
+        self.iterate.basic = numbers;
+        self.iterate.weights.fill(1.0);
+        self.stage = self.stage.min(Stage::Scaled);
+        self.costs_loaded = false;
+        self.note_edit();
+        Ok(())
+    }
+
     /// Makes the next solve start from a saved basis, under the present bounds and costs.
     ///
     /// If the matrix is unchanged this is a copy, and needs no factorisation. Rows added since become basic, and

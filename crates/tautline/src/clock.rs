@@ -79,11 +79,6 @@ impl Clock {
         }
     }
 
-    #[cfg(feature = "lp")]
-    pub fn signal(&self) -> &Signal {
-        &self.signal
-    }
-
     /// A clock for a side job of at most `ticks`, which stops when this one would.
     pub fn lend(&self, ticks: u64) -> Self {
         Self { limit: ticks.min(self.limit.saturating_sub(self.ticks)), ..Self::new(self.signal.clone()) }

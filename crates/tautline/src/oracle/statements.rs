@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::brute::for_each_assignment;
-use crate::constraints::{Constraint, acyclic};
+use crate::constraints::{Constraint, acyclic, subcircuit};
 use crate::domain::{Assignment, BoolVar, IntVar};
 use crate::model::Model;
 use crate::propagate::{Propagator, Statement};
@@ -72,6 +72,15 @@ fn holds(statement: Statement, values: &Assignment) -> bool {
         Statement::DistinctCount { result, vars } => {
             vars.iter().map(of).collect::<BTreeSet<_>>().len() as i64 == of(&result)
         }
+        Statement::Distinct { vars, spared } => {
+            let mut taken = BTreeSet::new();
+            vars.iter().map(of).all(|value| spared.contains(&value) || taken.insert(value))
+        }
+        Statement::Product { result, x, y } => of(&x).checked_mul(of(&y)) == Some(of(&result)),
+        Statement::Table { vars, values, cells } => {
+            cells.chunks(vars.len()).any(|row| row.iter().map(|&place| values[place as usize]).eq(vars.iter().map(of)))
+        }
+        Statement::Circuit(successors) => holds_of_constants(subcircuit(successors.iter().map(of))),
         // It only guides presolve, which checks the constraint itself.
         Statement::Defines(_) => true,
         Statement::Costs { total, terms } => terms.sum(values) == of(&total),

@@ -133,12 +133,13 @@ fn apply_rules(state: &mut State) -> Step {
     settle(state, Bounds::Keep)?;
     state.attempt(100, orders::recover)?;
     settle(state, Bounds::Tighten)?;
-    let rules: [(u64, Rule); 6] = [
+    let rules: [(u64, Rule); 7] = [
         (20, equations::solve),
         (400, pairs::recover),
         (30, cliques::recover),
         (30, counting::check),
         (60, probing::probe),
+        (40, probing::probe_values),
         (30, components::solve),
     ];
     for (effort, rule) in rules {

@@ -1,4 +1,5 @@
-//! Probing (Savelsbergh 1994): what follows from both values of a binary variable holds outright.
+//! Probing (Savelsbergh 1994): what follows from both values of a binary variable holds outright, and a value of a small
+//! domain goes if it fails.
 
 use std::mem;
 
@@ -6,8 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::posted::{Clause, Posted};
 use super::state::{Abort, MOST_VALUES, State, Step};
-use crate::domain::{Cause, Lit};
-use crate::propagate::{Engine, Halt};
+use crate::domain::{Cause, IntVar, Lit};
+use crate::propagate::{Engine, Halt, Singleton};
+
+const MOST_PROBED_VALUES: u64 = 64;
+/// Probing values takes up to so many times the rule's budget, for as long as it removes some.
+const MOST_EXTENSION: u64 = 20;
 
 /// What probing found beside the root domains of its engine.
 #[derive(Default)]
@@ -22,11 +27,40 @@ pub(super) fn probe(state: &mut State) -> Step {
     if binary.is_empty() {
         return Ok(());
     }
+    with_engine(state, |engine, findings| probe_each(engine, &binary, findings))
+}
+
+pub(super) fn probe_values(state: &mut State) -> Step {
+    let is_small =
+        |&var: &IntVar| state.is_open(var.index()) && (3..=MOST_PROBED_VALUES).contains(&state.domains.size(var));
+    let small: Vec<IntVar> = (1..state.var_count()).map(|var| state.domains.var(var)).filter(is_small).collect();
+    if small.is_empty() {
+        return Ok(());
+    }
+    let (mut limit, most) =
+        (state.ticks_left(), state.all_ticks_left().min(state.ticks_left().saturating_mul(MOST_EXTENSION)));
+    with_engine(state, |engine, findings| {
+        engine.propagate()?;
+        for var in small {
+            let (start, size) = (engine.clock.ticks, engine.domains.size(var));
+            engine.make_singleton_consistent(&[var], Singleton::Restricted)?;
+            if engine.domains.size(var) < size {
+                findings.bounds += size - engine.domains.size(var);
+                limit = most.min(limit + 3 * (engine.clock.ticks - start));
+                engine.clock.set_limit(limit);
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Lets `probe` work on an engine for the model until the rule's budget is spent, and keeps what it finds.
+fn with_engine(state: &mut State, probe: impl FnOnce(&mut Engine, &mut Findings) -> Result<(), Halt>) -> Step {
     let flat = state.flat()?.ok_or(Abort::OutOfRange)?;
     let mut clock = state.clock.lend(state.ticks_left());
     let Ok((mut engine, consistent)) = flat.engine(false, true, &mut clock) else { return state.spend(clock.ticks) };
     let mut findings = Findings::default();
-    let result = consistent.then(|| probe_each(&mut engine, &binary, &mut findings));
+    let result = consistent.then(|| probe(&mut engine, &mut findings));
     engine.backtrack(0, |_| {});
     state.poll(mem::take(&mut engine.clock.ticks))?;
     if let None | Some(Err(Halt::Conflict(_))) = result {

@@ -229,6 +229,11 @@ impl<'a> State<'a> {
         self.rule_end = self.end.min(self.rule_end.saturating_add(ticks));
     }
 
+    /// The ticks that are left to all rules together.
+    pub fn all_ticks_left(&self) -> u64 {
+        self.end.saturating_sub(self.clock.ticks)
+    }
+
     /// Applies a rule for about `effort` ticks for each part of the model's size.
     pub fn attempt(&mut self, effort: u64, rule: impl FnOnce(&mut Self) -> Step) -> Step {
         self.check_budget()?;

@@ -95,12 +95,6 @@ impl Context<'_> {
         self.clock.spend(ticks).map_err(|_| Conflict(()))
     }
 
-    /// The ticks that this search has spent.
-    #[cfg(feature = "lp")]
-    pub(crate) fn work(&self) -> u64 {
-        self.clock.ticks
-    }
-
     /// Whether reasons are used. They are not with learning off or before the first decision, so what serves only them
     /// can be skipped.
     #[inline]

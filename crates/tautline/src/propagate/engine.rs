@@ -181,6 +181,15 @@ impl Engine {
         self.propagators.scope(id)
     }
 
+    /// The number that the next propagator gets.
+    pub fn propagator_count(&self) -> u32 {
+        self.propagators.list.len() as u32
+    }
+
+    pub fn propagator_mut<P: Propagator>(&mut self, id: u32) -> Option<&mut P> {
+        self.propagators.list[id as usize].downcast_mut()
+    }
+
     /// The first propagator of type `P` that `select` accepts.
     pub fn find_propagator<P: Propagator>(&mut self, select: impl Fn(&P) -> bool) -> Option<(&mut P, &Domains)> {
         let mut candidates = self.propagators.list.iter_mut().filter_map(|propagator| propagator.downcast_mut::<P>());

@@ -1,7 +1,6 @@
 //! Relaxations: each solves a part of the model, and so bounds the whole.
 
 pub(crate) mod feedback_set;
-#[cfg(feature = "lp")]
 pub(crate) mod linear;
 mod relaxation;
 

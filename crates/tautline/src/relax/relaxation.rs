@@ -52,6 +52,13 @@ pub trait Relaxation {
     fn dives(&self) -> bool {
         true
     }
+
+    /// Is told of values of a support, and decisions, that no better solution has all together. If it says that it will
+    /// avoid them, it is asked again before the node is divided. By default it does not.
+    fn exclude(&mut self, nogood: &[Lit]) -> bool {
+        let _ = nogood;
+        false
+    }
 }
 
 /// What a [`Relaxation`] makes of a node that it has not pruned.
@@ -80,6 +87,8 @@ pub(crate) struct Findings {
     /// A bound on the minimised objective that was not posted, and the relaxation's value before it was rounded.
     pub bound: Option<(i64, f64)>,
     pub nodes: u64,
+    /// The rest of the support, where that is no list of values. It may come with a split.
+    pub support: Vec<Lit>,
 }
 
 /// A node of the branch and bound, as a [`Relaxation`] sees it. It reads as the [`Domains`], which are at a fixpoint and

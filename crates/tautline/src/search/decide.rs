@@ -1,10 +1,11 @@
-//! Where the next decision comes from: hints, the model's branchers, active atoms, and last any open variable.
+//! Where the next decision comes from: hints, the model's branchers, fractional values, active atoms, and last any open variable.
 
 use super::activity::{AtomOrder, VarScores};
+use super::paced_lp::PacedLp;
 use super::{Brancher, Node, Problem, Solution};
 use crate::domain::{Atom, Domains, IntVar, Lit, Reversible};
 use crate::error::Error;
-use crate::propagate::Engine;
+use crate::propagate::{Engine, Halt};
 
 /// Hints lead the search until its first solution or this many conflicts; after that they only steer.
 const HINT_CONFLICTS: u64 = 50;
@@ -29,6 +30,7 @@ pub(super) struct Decider {
     pub guided: bool,
     pub best: Option<Solution>,
     pub proposal: Option<Vec<(IntVar, i64)>>,
+    pub relaxation: Option<Box<PacedLp>>,
     /// When enumerating, the variables that do not tell solutions apart. They are decided last.
     hidden: Option<Vec<bool>>,
     /// The model's variables in the order of last resort, and how many of them are known to be fixed.
@@ -70,6 +72,7 @@ impl Decider {
             guided: true,
             best: None,
             proposal: None,
+            relaxation: None,
             hidden: None,
             order,
             order_cursor: cursors.at(0),
@@ -90,7 +93,7 @@ impl Decider {
     }
 
     /// An open literal, or `None` if all the model's variables are fixed.
-    pub fn next(&mut self, engine: &mut Engine, conflicts: u64) -> Result<Option<Lit>, Error> {
+    pub fn next(&mut self, engine: &mut Engine, conflicts: u64) -> Result<Option<Lit>, Halt> {
         if conflicts < HINT_CONFLICTS
             && self.best.is_none()
             && let Some(lit) = self.next_hint(&mut engine.domains)
@@ -102,7 +105,14 @@ impl Decider {
         {
             return Ok(Some(lit));
         }
-        Ok(self.next_active(&engine.domains).or_else(|| self.next_open(&mut engine.domains)))
+        if let Some(lit) = self.ask_relaxation(engine, false)?.or_else(|| self.next_active(&engine.domains)) {
+            return Ok(Some(lit));
+        }
+        Ok(self.ask_relaxation(engine, true)?.or_else(|| self.next_open(&mut engine.domains)))
+    }
+
+    fn ask_relaxation(&mut self, engine: &mut Engine, is_last_resort: bool) -> Result<Option<Lit>, Halt> {
+        self.relaxation.as_mut().map_or(Ok(None), |relaxation| relaxation.decide(engine, is_last_resort))
     }
 
     fn next_hint(&self, domains: &mut Domains) -> Option<Lit> {
@@ -117,8 +127,9 @@ impl Decider {
     }
 
     fn ask_branchers(&mut self, engine: &mut Engine) -> Result<Option<Lit>, Error> {
-        let Self { branchers, scores, rng, best, proposal, .. } = self;
-        let mut node = Node { engine, scores, rng, best: best.as_ref(), proposal };
+        let Self { branchers, scores, rng, best, proposal, relaxation, .. } = self;
+        let mut node =
+            Node { engine, relaxation: relaxation.as_deref_mut(), scores, rng, best: best.as_ref(), proposal };
         let Some(lit) = branchers.iter_mut().find_map(|brancher| brancher.decide(&mut node)) else { return Ok(None) };
         engine.domains.check_lit(lit).map_err(|fault| fault.at("a brancher's decision"))?;
         if engine.domains.is_true(lit) || engine.domains.is_false(lit) {
@@ -139,13 +150,19 @@ impl Decider {
 
     /// The value towards which a variable is steered.
     fn target(&self, var: usize) -> Option<i64> {
-        if !self.guided {
+        if let Some(value) = self.relaxed_target(var) {
+            return Some(value);
+        } else if !self.guided {
             return None;
         }
         let values = self.best.as_ref().map_or(&self.hinted[..], Solution::raw_values);
         let value = values.get(var).copied().filter(|&value| value != NO_VALUE)?;
         // The objective must beat its value in the best solution.
         (var != self.objective).then_some(value)
+    }
+
+    fn relaxed_target(&self, var: usize) -> Option<i64> {
+        self.relaxation.as_ref().filter(|_| var != self.objective)?.target(var)
     }
 
     fn next_open(&mut self, domains: &mut Domains) -> Option<Lit> {
@@ -157,7 +174,8 @@ impl Decider {
         let var = IntVar::plain(index, 0);
         let (low, high) = (domains.lb(var), domains.ub(var));
         let is_boolean = domains.is_boolean(index);
-        let target = self.target(index).filter(|_| is_boolean || self.pull[index] == 0);
+        let target =
+            self.relaxed_target(index).or_else(|| self.target(index).filter(|_| is_boolean || self.pull[index] == 0));
         let rises = match target {
             Some(value) if low < value && value < high && domains.contains(var, value) => return Some(var.eq(value)),
             Some(value) => value >= high,

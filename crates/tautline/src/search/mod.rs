@@ -7,6 +7,7 @@ mod decide;
 mod enumerate;
 mod optimize;
 mod outcome;
+mod paced_lp;
 mod portfolio;
 mod problem;
 mod restarts;

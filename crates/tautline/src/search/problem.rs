@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::optimize::RootLp;
 use super::{Solution, Strategy};
 use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
@@ -26,6 +27,8 @@ pub(crate) struct Problem<'a> {
     pub structure: Structure,
     /// Switches on constraints that leave out symmetric solutions.
     pub symmetry_switch: Option<Lit>,
+    /// The linear relaxation at the root, once a search has strengthened it.
+    pub root_lp: Mutex<Option<Arc<RootLp>>>,
     postsolve: Option<Postsolve>,
     /// Empty unless the strategy names a neighbourhood.
     stand_ins: Vec<u32>,
@@ -47,6 +50,7 @@ impl<'a> Problem<'a> {
             flat,
             structure,
             symmetry_switch: None,
+            root_lp: Mutex::new(None),
             postsolve: None,
             stand_ins: Vec::new(),
             owners,
@@ -88,6 +92,10 @@ impl<'a> Problem<'a> {
 
     pub fn objective(&self) -> Option<Objective> {
         self.stated.objective
+    }
+
+    pub fn root_lp(&self) -> Option<Arc<RootLp>> {
+        self.root_lp.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn is_presolved(&self) -> bool {

@@ -76,8 +76,7 @@ pub struct Strategy {
     pub(crate) singleton_at_root: Option<(Vec<IntVar>, Singleton)>,
     pub(crate) singleton_at_nodes: Option<(Vec<IntVar>, Singleton)>,
     pub(crate) neighborhood: Vec<IntVar>,
-    #[cfg(feature = "lp")]
-    pub(crate) linear_relaxation: bool,
+    pub(crate) linear_relaxation: Option<bool>,
     pub(crate) local_search: bool,
     pub(crate) relaxations: bool,
     pub(crate) presolve: Presolve,
@@ -99,8 +98,7 @@ impl Default for Strategy {
             singleton_at_root: None,
             singleton_at_nodes: None,
             neighborhood: Vec::new(),
-            #[cfg(feature = "lp")]
-            linear_relaxation: false,
+            linear_relaxation: None,
             local_search: true,
             relaxations: true,
             presolve: Presolve::Auto,
@@ -175,13 +173,13 @@ impl Strategy {
         self
     }
 
-    /// Bounds the objective and prunes by the linear relaxation of the model's linear constraints. Off by default.
+    /// Sets where the linear relaxation bounds and prunes.
     ///
-    /// It needs the `lp` feature. It takes only a few percent of the time while it refutes few nodes, and none in a model
-    /// that is too large for it.
-    #[cfg(feature = "lp")]
+    /// By default it has searches of its own in the portfolio, with time in proportion to what they yield, unless the
+    /// strategy's branchers or its [`optimization`](Self::optimization) say how to search. With `true` the main search
+    /// has it too, whatever the strategy, and solves it as often as that refutes nodes. With `false` no search has it.
     pub fn linear_relaxation(&mut self, relax: bool) -> &mut Self {
-        self.linear_relaxation = relax;
+        self.linear_relaxation = Some(relax);
         self
     }
 

@@ -65,7 +65,9 @@ impl<const EXCEPT: bool> Propagator for TakenValues<EXCEPT> {
     }
 
     fn describe(&self, description: &mut Description) {
-        if !EXCEPT {
+        if EXCEPT {
+            description.implies(Statement::Distinct { vars: &self.vars, spared: &self.spared });
+        } else {
             description.means(Statement::Spaced { vars: &self.vars, distance: 1 });
         }
     }

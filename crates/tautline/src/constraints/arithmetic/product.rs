@@ -100,6 +100,8 @@ impl Propagator for Product {
         let scaled = [(x, y), (y, x)].into_iter().find_map(|(a, b)| Some(b * description.root_value(a)?));
         if let Some(view) = scaled.filter(|&view| description.check_view(view).is_ok()) {
             description.means(Statement::Linear { terms: &[view, -z], constant: 0, relation: Relation::Equal });
+        } else {
+            description.implies(Statement::Product { result: z, x, y });
         }
     }
 

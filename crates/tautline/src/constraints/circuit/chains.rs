@@ -90,6 +90,7 @@ impl Propagator for Chains {
 
     fn describe(&self, description: &mut Description) {
         description.implies(Statement::Spaced { vars: &self.successors, distance: 1 });
+        description.implies(Statement::Circuit(&self.successors));
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

@@ -98,6 +98,8 @@ impl Propagator for Allowed {
 
     fn describe(&self, description: &mut Description) {
         self.live.rows.determined().into_iter().for_each(|var| description.implies(Statement::Defines(var)));
+        let Rows { vars, values, cells, .. } = &*self.live.rows;
+        description.implies(Statement::Table { vars, values, cells });
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -12,7 +12,7 @@ pub(super) struct Rows {
     pub values: Vec<i64>,
     /// Where each column starts in `values`, and where the last one ends.
     starts: Vec<usize>,
-    cells: Vec<u32>,
+    pub cells: Vec<u32>,
 }
 
 impl Rows {

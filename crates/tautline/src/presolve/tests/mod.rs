@@ -146,6 +146,11 @@ fn probing_of_binary_variables() {
 }
 
 #[test]
+fn probing_of_values() {
+    check(Draw::differing, after_simplifying!(probing::probe_values), |done, _| done.probed_implications > 0);
+}
+
+#[test]
 fn cliques_of_different_values() {
     check(Draw::differing, after_simplifying!(cliques::recover), |done, _| done.all_differents > 0);
 }

@@ -27,6 +27,11 @@ pub(crate) enum Statement<'a> {
         vars: &'a [IntVar],
         distance: i64,
     },
+    /// No two of `vars` are equal, unless to one of the `spared` values, which are sorted.
+    Distinct {
+        vars: &'a [IntVar],
+        spared: &'a [i64],
+    },
     ExactDistance {
         x: IntVar,
         y: IntVar,
@@ -46,6 +51,19 @@ pub(crate) enum Statement<'a> {
         result: IntVar,
         vars: &'a [IntVar],
     },
+    Product {
+        result: IntVar,
+        x: IntVar,
+        y: IntVar,
+    },
+    /// `vars` take one of the rows. Those are in `cells`, end to end, as places in `values`.
+    Table {
+        vars: &'a [IntVar],
+        values: &'a [i64],
+        cells: &'a [u32],
+    },
+    /// The nodes that are not their own successors form one cycle.
+    Circuit(&'a [IntVar]),
     /// The rest of the scope determines this variable.
     Defines(IntVar),
     /// `total` is the sum of the costs.

@@ -1,10 +1,13 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::cut::Cut;
-use super::rows;
+use super::row::{Form, Row};
+use super::{Lp, Separator};
 use crate::Node;
+use crate::clock::Clock;
 use crate::prelude::*;
+use crate::propagate::Engine;
+use crate::relax::linear::column::Column;
 
 /// A small model of rows, half-reified rows, clauses and a maximum, whose numbers may be `huge`.
 fn random_model(rng: &mut Rng, huge: bool) -> (Model, Vec<IntVar>) {
@@ -60,20 +63,138 @@ proptest! {
     fn any_multipliers_give_a_cut_that_every_solution_keeps(seed: u64, huge: bool) {
         let rng = &mut Rng::with_seed(seed);
         let (model, _) = random_model(rng, huge);
-        let flat = &model.checked().unwrap().flat;
-        let rows = rows::gather(flat, &flat.domains, true);
-        let odd = [f64::NAN, f64::INFINITY, 1e300, 1e-310, -1.0];
-        let alone = (0..rows.len()).map(|row| vec![(row, 1.0)]);
-        let mixed = (0..rows.len()).map(|row| (row, odd.get(rng.usize(..20)).copied().unwrap_or(rng.f64()))).collect();
-        let cuts: Vec<Cut> = alone.chain([mixed]).map(|multipliers| Cut::new(&rows, &multipliers, &flat.domains)).collect();
-        for solution in model.solutions(Limits::none()).unwrap() {
-            let values = solution.assignment();
-            for cut in &cuts {
-                let rise = |slot| i128::from(values.slot(slot) - flat.domains.slot_bound(slot));
-                prop_assert!(cut.terms.iter().map(|term| term.weight * rise(term.slot)).sum::<i128>() <= cut.slack(&flat.domains));
+        check_rows(&model, |lp, _| {
+            let odd = [f64::NAN, f64::INFINITY, 1e300, 1e-310, -1.0];
+            let mixed = (0..lp.active.len()).map(|row| (row, odd.get(rng.usize(..20)).copied().unwrap_or(rng.f64())));
+            let proof = lp.derive(&mixed.collect::<Vec<_>>(), true, &mut 0);
+            let mut form = Form::constant(-proof.limit);
+            form.terms = proof.terms;
+            vec![form]
+        });
+    }
+
+    #[test]
+    fn every_solution_keeps_the_rows_and_the_cuts(seed: u64, kind in 0..5) {
+        let rng = &mut Rng::with_seed(seed);
+        let model = [knapsacks, routes, machine, ordering, lookups][kind as usize](rng);
+        check_rows(&model, |lp, engine| {
+            let (mut separator, mut forms) = (Separator::default(), Vec::new());
+            for _ in 0..6 {
+                let is_solved = lp.propagate(engine, u64::MAX).expect("there is a solution");
+                let goes_on = is_solved && separator.add_cuts(lp, engine).expect("there is a solution");
+                forms.extend(lp.active.iter().map(|pooled| Form::of_row(&pooled.row)));
+                if !goes_on {
+                    break;
+                }
             }
+            forms
+        });
+    }
+}
+
+/// No solution makes a row of the relaxation positive, nor any form that `more` derives from it.
+fn check_rows(model: &Model, more: impl FnOnce(&mut Lp, &mut Engine) -> Vec<Form>) {
+    let mut whole = model.clone();
+    whole.flat.hidden.fill(false);
+    whole.strategy_mut().presolve(Presolve::Off);
+    let solutions: Vec<Solution> = whole.solutions(Limits::none()).unwrap().take(3000).collect();
+    let (mut engine, _) = whole.flat.engine(true, true, &mut Clock::default()).unwrap();
+    if solutions.is_empty() || engine.propagate().is_err() {
+        return;
+    }
+    let Some(mut lp) = Lp::new(&whole.flat, whole.minimized(), [], &mut engine).unwrap() else { return };
+    let mut forms = more(&mut lp, &mut engine);
+    let rows = lp.active.iter().chain(&lp.waiting).map(|pooled| &pooled.row).chain([&lp.objective_row]);
+    let sides = |row: &Row| [Some(Form::of_row(row)), row.is_equality.then(|| Form::of_row(row).negated())];
+    forms.extend(rows.flat_map(sides).flatten());
+    for solution in &solutions {
+        assert!(lp.granted().all(|lit| solution.assignment().is_true(lit)));
+        let value = |column: u32| match lp.program.columns[column as usize] {
+            Column::Auxiliary if column == 0 => Some(0),
+            column => column.value(solution.raw_values()),
+        };
+        for form in &forms {
+            let sum: Option<i128> =
+                form.terms.iter().map(|&(column, weight)| Some(weight * i128::from(value(column)?))).sum();
+            assert!(sum.is_none_or(|sum| form.constant + sum <= 0), "{form:?} cuts off {solution:?}");
         }
     }
+}
+
+fn numbers(rng: &mut Rng, count: usize, range: std::ops::RangeInclusive<i64>) -> Vec<i64> {
+    (0..count).map(|_| rng.i64(range.clone())).collect()
+}
+
+fn knapsacks(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let vars: Vec<IntVar> = (0..8).map(|_| model.int_var(0..=if rng.u8(..4) == 0 { 4 } else { 1 })).collect();
+    for _ in 0..rng.u8(1..=3) {
+        model.add(weighted_sum(&numbers(rng, 8, -9..=30), &vars).le(rng.i64(10..=60)));
+        model.add(any_of([(); 2].map(|()| vars[rng.usize(..8)].le(0))));
+    }
+    let spare = model.int_var(0..=40);
+    model.add((weighted_sum(&numbers(rng, 8, 0..=9), &vars) + spare).eq(30));
+    model.maximize(weighted_sum(&numbers(rng, 8, 1..=30), &vars));
+    model
+}
+
+fn routes(rng: &mut Rng) -> Model {
+    let (mut model, is_whole) = (Model::new(), rng.bool());
+    let next = model.int_vars(6, 0..=5);
+    model.add(if is_whole { circuit(&next) } else { subcircuit(&next).and(next[0].ne(0)) });
+    if rng.bool() {
+        let (loads, demands) = (model.int_vars(4, 0..=3), numbers(rng, 4, 1..=2));
+        for (from, to) in (0..6).flat_map(|from| (2..6).map(move |to| (from, to))).filter(|(from, to)| from != to) {
+            let before = if from < 2 { IntVar::constant(0) } else { loads[from - 2] };
+            model.add(loads[to - 2].ge(before + demands[to - 2]).only_if(next[from].eq(to as i64)));
+        }
+    }
+    let places = numbers(rng, 6, 0..=40);
+    let distances = |from: usize| {
+        (0..6).map(|to| if to == from { 15 } else { (places[from] - places[to]).abs() }).collect::<Vec<_>>()
+    };
+    model.minimize(sum((0..6).map(|from| element(distances(from), next[from]))));
+    model
+}
+
+fn machine(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let starts: Vec<IntVar> = (0..4).map(|_| model.int_var(rng.i64(-1..=1)..=5)).collect();
+    let durations: Vec<IntVar> =
+        (0..4).map(|task| model.int_var(rng.i64(1..=2)..=if task == 0 { 3 } else { 2 })).collect();
+    model.add(cumulative(&starts, &durations, numbers(rng, 4, 1..=3), rng.i64(3..=4)));
+    model.minimize(weighted_sum(&numbers(rng, 4, -5..=5), &starts));
+    model
+}
+
+fn ordering(rng: &mut Rng) -> Model {
+    let (mut model, mut graph) = (Model::new(), Digraph::new());
+    let present = model.bool_vars(9);
+    present[..5].iter().for_each(|&node| _ = graph.optional_node(node));
+    (0..9).for_each(|_| graph.arc(rng.usize(..5), rng.usize(..5)));
+    present[5..].iter().for_each(|&arc| graph.optional_arc(rng.usize(..5), rng.usize(..5), arc));
+    model.add(acyclic(&graph));
+    model.maximize(weighted_sum(&numbers(rng, 9, 1..=9), &present));
+    model
+}
+
+fn lookups(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let vars: Vec<IntVar> = (0..4).map(|_| model.int_var_from(numbers(rng, 5, -2..=4))).collect();
+    model.add(match rng.u8(..3) {
+        0 => all_different(&vars[..3]),
+        1 => all_different_except(&vars, [0]),
+        _ => table(&vars[1..], (0..150).map(|_| numbers(rng, 3, -2..=4))),
+    });
+    let terms = [
+        element(numbers(rng, 5, -9..=9), vars[0]),
+        element(&vars[1..], vars[0]),
+        vars[1] * vars[2],
+        abs(vars[3] - 1),
+        max(&vars[..3]),
+    ];
+    model.minimize(sum(terms.into_iter().chain([count(&vars, 1)]).map(|term| rng.i64(-3..=3) * term)));
+    model
 }
 
 /// Each pigeon sits in a hole of its own, which is hard for resolution.

@@ -10,6 +10,7 @@ pub use standard::{Branch, ValueChoice, VarChoice};
 
 use super::Solution;
 use super::activity::VarScores;
+use super::paced_lp::PacedLp;
 use crate::domain::{Domains, IntVar, Lit, Reversible};
 use crate::propagate::{Engine, Propagator};
 
@@ -54,6 +55,7 @@ impl Clone for Box<dyn Brancher> {
 /// The state of the search when a [`Brancher`] decides. It reads as the current [`Domains`], which are at a fixpoint.
 pub struct Node<'a> {
     pub(super) engine: &'a mut Engine,
+    pub(super) relaxation: Option<&'a mut PacedLp>,
     pub(super) scores: &'a VarScores,
     pub(super) rng: &'a mut fastrand::Rng,
     pub(super) best: Option<&'a Solution>,
@@ -107,15 +109,13 @@ impl Node<'_> {
         *self.proposal = Some(values.into_iter().collect());
     }
 
-    /// The value of `var` in the latest solution of the [linear relaxation](crate::Strategy::linear_relaxation), if
-    /// there is one and it has that variable. It needs the `lp` feature.
+    /// The value of `var` in the latest solution of the linear relaxation, if the strategy
+    /// [asks for one](crate::Strategy::linear_relaxation) and it has that variable.
     ///
     /// While a brancher asks, the relaxation is solved at every node, whether or not that pays.
-    #[cfg(feature = "lp")]
     pub fn relaxed_value(&mut self, var: IntVar) -> Option<f64> {
         self.check_view(var).ok()?;
-        let (relaxation, domains) = self.propagator::<crate::relax::linear::Relaxation>(|_| true)?;
-        relaxation.value(var, domains)
+        self.relaxation.as_mut()?.ask().value(var, &self.engine.domains)
     }
 
     /// This search's copy of the first propagator of type `P` that `select` accepts, with the domains.

@@ -1,7 +1,11 @@
 //! The search for a solution, and then for better and better ones.
 
+use std::sync::Arc;
+
+use super::RootLp;
 use crate::propagate::Halt;
 use crate::search::Exploration;
+use crate::search::paced_lp::{PacedLp, Use};
 use crate::search::portfolio::{Lane, Member, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
 
@@ -23,6 +27,9 @@ pub(super) struct Descent<'a> {
     role: Role,
     stride: Stride,
     share: f64,
+    /// If it searches with the linear relaxation, the part of what that earns which is its share.
+    relaxed_part: Option<f64>,
+    root_lp: Option<Arc<RootLp>>,
     /// The objective is assumed to be at most this.
     target: Option<i64>,
     /// The count of conflicts when the target was last set or dropped.
@@ -31,7 +38,24 @@ pub(super) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(role: Role, stride: Stride, share: f64) -> Self {
-        Self { member: None, role, stride, share, target: None, aimed_at: 0 }
+        Self { member: None, role, stride, share, relaxed_part: None, root_lp: None, target: None, aimed_at: 0 }
+    }
+
+    /// With the linear relaxation at each node, once a search has solved that at the root.
+    pub fn relaxed(role: Role, part: f64) -> Self {
+        Self { relaxed_part: Some(part), ..Self::new(role, Stride::One, part) }
+    }
+
+    fn follow_relaxation(&mut self, member: &mut Member<'a>, team: &Team<'a>) -> Result<(), Halt> {
+        let Some((part, root)) = self.relaxed_part.and_then(|part| Some((part, team.problem.root_lp()?))) else {
+            return Ok(());
+        };
+        self.share = part * root.share(None, team);
+        if self.root_lp.replace(Arc::clone(&root)).is_none_or(|known| !Arc::ptr_eq(&known, &root)) {
+            let lp = member.searcher.copy_relaxation(&root.lp)?;
+            member.searcher.decider.relaxation = lp.map(|lp| Box::new(PacedLp::new(lp, Use::Values)));
+        }
+        Ok(())
     }
 
     fn start(&self, team: &Team<'a>) -> Result<Member<'a>, Halt> {
@@ -62,6 +86,7 @@ impl<'a> Descent<'a> {
 
     fn search(&mut self, member: &mut Member<'a>, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let end = member.ticks() + team.turn_length;
+        self.follow_relaxation(member, team)?;
         member.trade_clauses();
         if member.follow_best() {
             self.aim(member, team, None);
@@ -132,5 +157,9 @@ impl<'a> Lane<'a> for Descent<'a> {
 
     fn share(&self) -> f64 {
         self.share
+    }
+
+    fn is_ready(&self, team: &Team<'a>) -> bool {
+        self.relaxed_part.is_none() || team.problem.root_lp().is_some()
     }
 }

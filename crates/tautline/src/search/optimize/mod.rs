@@ -1,13 +1,16 @@
 //! The complete searches of a portfolio, and which of them each thread runs.
 
+mod branch_and_cut;
 mod cores;
 mod descent;
 mod neighborhoods;
 mod selection;
 
+use self::branch_and_cut::BranchAndCut;
+pub(super) use self::branch_and_cut::RootLp;
 use self::cores::Cores;
 use self::descent::{Descent, Stride};
-use self::neighborhoods::Neighborhoods;
+use self::neighborhoods::{Neighborhoods, Purpose};
 use super::portfolio::{Lane, Team};
 use super::searcher::Role;
 use super::{Exploration, Optimization};
@@ -42,12 +45,12 @@ pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a
     let descent = |role, stride| Box::new(Descent::new(role, stride, 1.0)) as Box<dyn Lane<'a>>;
     let cores = Appetite { share: 0.3, least: 0.03, most: 2.0 };
     let neighborhoods = Appetite { share: 0.3, least: 0.1, most: 2.0 };
-    match strategy.optimization {
+    let mut lanes: Vec<Box<dyn Lane<'a>>> = match strategy.optimization {
         _ if problem.objective().is_none() => {
             vec![descent(if team.thread().is_multiple_of(2) { main } else { free }, Stride::One)]
         }
         Optimization::Neighborhoods => {
-            vec![Box::new(Neighborhoods::new(Role { learning: true, ..main }, Appetite::CONSTANT, true))]
+            vec![Box::new(Neighborhoods::new(Role { learning: true, ..main }, Appetite::CONSTANT, Purpose::Leading))]
         }
         _ if !first => vec![
             descent(if team.thread().is_multiple_of(2) { main } else { free }, Stride::Growing),
@@ -55,7 +58,7 @@ pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a
             Box::new(Neighborhoods::new(
                 Role::free(team.seed()),
                 Appetite { share: 1.0, least: 1.0, ..neighborhoods },
-                false,
+                Purpose::Side,
             )),
         ],
         Optimization::Dichotomic => vec![descent(main, Stride::Half)],
@@ -69,7 +72,19 @@ pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a
         Optimization::Auto => vec![
             descent(main, Stride::Growing),
             Box::new(Cores::new(free, cores, false)),
-            Box::new(Neighborhoods::new(Role::free(team.seed()), neighborhoods, false)),
+            Box::new(Neighborhoods::new(Role::free(team.seed()), neighborhoods, Purpose::Side)),
         ],
+    };
+    if strategy.optimization == Optimization::Auto && strategy.linear_relaxation != Some(false) && !strategy.is_fixed()
+    {
+        if first {
+            lanes.push(Box::new(BranchAndCut::new(&problem, Role::free(team.seed()))));
+        }
+        if alone || !first {
+            let appetite = Appetite { share: 1.0, least: if first { 0.15 } else { 1.0 }, most: 3.0 };
+            lanes.push(Box::new(Descent::relaxed(Role::free(team.seed()), 0.4)));
+            lanes.push(Box::new(Neighborhoods::new(Role::free(team.seed()), appetite, Purpose::Relaxed)));
+        }
     }
+    lanes
 }

@@ -1,8 +1,14 @@
 //! Large-neighbourhood search (Shaw 1998): keep most of the best solution, and search the rest briefly for a better one.
 
-use super::Appetite;
+use std::sync::Arc;
+
 use super::selection::{Kind, Selector};
+use super::{Appetite, RootLp};
+use crate::domain::Lit;
 use crate::propagate::Halt;
+use crate::relax::linear::Lp;
+use crate::search::Solution;
+use crate::search::paced_lp::{PacedLp, Use};
 use crate::search::portfolio::{Lane, Member, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
 
@@ -13,22 +19,50 @@ const LONGEST_SEARCH: u64 = 10_000_000;
 const FIRST_BUDGET: f64 = 100.0;
 const LARGEST_BUDGET: f64 = 5000.0;
 
+/// How a neighbourhood is chosen.
+#[derive(Clone, Copy)]
+enum Choice {
+    /// From the best solution.
+    Near(Kind),
+    /// From the point of the linear relaxation, with this noise on the reduced costs, and perhaps the best solution too.
+    Relaxed { noise: f64, agrees_with_best: bool },
+}
+
+const RELAXED_CHOICES: [Choice; 3] = [
+    Choice::Relaxed { noise: 0.3, agrees_with_best: false },
+    Choice::Relaxed { noise: 0.3, agrees_with_best: true },
+    Choice::Relaxed { noise: 3.0, agrees_with_best: true },
+];
+
+/// What a search of neighbourhoods is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// It is the search that the user asked for, so it finds the first solution itself.
+    Leading,
+    Side,
+    /// It solves the linear relaxation at each node, and dives for the first solution.
+    Relaxed,
+}
+
 pub(super) struct Neighborhoods<'a> {
     started: Option<(Member<'a>, Selector)>,
     role: Role,
+    purpose: Purpose,
     appetite: Appetite,
-    /// It is the search that the user asked for, so it finds the first solution itself.
-    leads: bool,
-    /// For each kind, the part of the variables that it frees. It settles where half the searches finish.
-    freed: [f64; Kind::ALL.len()],
+    /// The relaxation at the root, this search's copy of it, and what it earns.
+    relaxation: Option<(Arc<RootLp>, Lp, f64)>,
+    /// Each with the part of the variables that it frees. That settles where half the searches finish.
+    choices: Vec<(Choice, f64)>,
     /// The conflicts allowed to one search; more while none improves.
     budget: f64,
     rounds: usize,
 }
 
 impl<'a> Neighborhoods<'a> {
-    pub fn new(role: Role, appetite: Appetite, leads: bool) -> Self {
-        Self { started: None, role, appetite, leads, freed: [0.2; Kind::ALL.len()], budget: FIRST_BUDGET, rounds: 0 }
+    pub fn new(role: Role, appetite: Appetite, purpose: Purpose) -> Self {
+        let relaxed = RELAXED_CHOICES.into_iter().filter(|_| purpose == Purpose::Relaxed).map(|choice| (choice, 0.1));
+        let choices = relaxed.chain(Kind::ALL.map(|kind| (Choice::Near(kind), 0.2))).collect();
+        Self { started: None, role, purpose, appetite, relaxation: None, choices, budget: FIRST_BUDGET, rounds: 0 }
     }
 
     fn start(&self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
@@ -38,26 +72,52 @@ impl<'a> Neighborhoods<'a> {
         Ok((member, selector?))
     }
 
+    fn follow_relaxation(&mut self, member: &mut Member<'a>, team: &Team<'a>) -> Result<(), Halt> {
+        let Some(root) = team.problem.root_lp().filter(|_| self.purpose == Purpose::Relaxed) else { return Ok(()) };
+        let lp = match self.relaxation.take() {
+            Some((known, lp, _)) if Arc::ptr_eq(&known, &root) => Some(lp),
+            _ => member.searcher.copy_relaxation(&root.lp)?,
+        };
+        self.relaxation = lp.map(|lp| (Arc::clone(&root), lp, root.share(None, team)));
+        Ok(())
+    }
+
+    fn keep(&self, (choice, freed): (Choice, f64), member: &mut Member<'a>, selector: &Selector) -> Vec<Lit> {
+        let (best, rng) = (member.searcher.decider.best.as_ref(), &mut member.searcher.decider.rng);
+        match (choice, &self.relaxation) {
+            (Choice::Near(kind), _) => best.map_or_else(Vec::new, |best| selector.keep(kind, freed, best, rng)),
+            (Choice::Relaxed { noise, agrees_with_best }, Some((_, lp, _))) => {
+                lp.neighborhood(best.filter(|_| agrees_with_best).map(Solution::raw_values), freed, noise, rng)
+            }
+            (Choice::Relaxed { .. }, None) => Vec::new(),
+        }
+    }
+
     /// Searches one neighbourhood, and says whether it held a better solution.
     fn round(&mut self, member: &mut Member<'a>, selector: &mut Selector, team: &mut Team<'a>) -> Result<bool, Halt> {
         member.follow_best();
-        let kind = self.rounds % Kind::ALL.len();
+        let choice = self.rounds % self.choices.len();
         self.rounds += 1;
+        let kept = self.keep(self.choices[choice], member, selector);
         let decider = &mut member.searcher.decider;
-        let kept = decider
-            .best
-            .as_ref()
-            .map_or_else(Vec::new, |best| selector.keep(Kind::ALL[kind], self.freed[kind], best, &mut decider.rng));
         decider.guided = decider.rng.bool();
         member.searcher.engine.clock.ticks += selector.len() as u64;
 
-        let whole = kept.is_empty();
+        let (whole, is_relaxed) = (kept.is_empty(), self.purpose == Purpose::Relaxed);
         let (mut improved, mut finished) = (false, true);
-        if whole || member.searcher.enter_sandbox(kept, true)? {
-            let end = member.searcher.stats.conflicts + self.budget as u64;
+        if whole && !is_relaxed || member.searcher.enter_sandbox(kept, true)? {
+            if let Some((_, lp, _)) = &self.relaxation {
+                let lp = lp.restricted(&mut member.searcher.engine)?;
+                member.searcher.decider.relaxation = Some(Box::new(PacedLp::new(lp, Use::Branching)));
+            }
+            let (end, start) = (member.searcher.stats.conflicts + self.budget as u64, member.ticks());
             loop {
                 match member.run(
-                    if whole { u64::MAX } else { LONGEST_SEARCH },
+                    if whole && !is_relaxed {
+                        u64::MAX
+                    } else {
+                        (start + LONGEST_SEARCH).saturating_sub(member.ticks())
+                    },
                     end.saturating_sub(member.searcher.stats.conflicts),
                 )? {
                     Verdict::Solution => improved |= member.publish_solution().is_some(),
@@ -70,13 +130,14 @@ impl<'a> Neighborhoods<'a> {
             }
         }
         member.searcher.decider.proposal = None;
+        member.searcher.decider.relaxation.take_if(|_| is_relaxed);
         member.searcher.leave_sandbox();
         if whole && finished {
             team.shared.prove();
         }
         member.publish_bound();
-        let freed = &mut self.freed[kind];
-        let step = 0.1 * freed.min(1.02 - *freed);
+        let freed = &mut self.choices[choice].1;
+        let step = if is_relaxed { 0.25 } else { 0.1 } * freed.min(1.02 - *freed);
         *freed = (*freed + if finished { step } else { -step }).clamp(0.001, 1.0);
         self.budget =
             if improved { (self.budget * 0.9).max(FIRST_BUDGET) } else { (self.budget * 1.005).min(LARGEST_BUDGET) };
@@ -88,6 +149,7 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let (mut member, mut selector) = self.started.take().map_or_else(|| self.start(team), Ok)?;
         let (before, mut paid) = (member.ticks(), false);
+        self.follow_relaxation(&mut member, team)?;
         member.trade_clauses();
         while member.ticks() < before + team.turn_length && !team.stopped() {
             let improved = self.round(&mut member, &mut selector, team);
@@ -101,14 +163,18 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
     }
 
     fn share(&self) -> f64 {
-        self.appetite.share
+        self.appetite.share * self.relaxation.as_ref().map_or(1.0, |&(.., earned)| earned)
     }
 
-    fn needs_solution(&self) -> bool {
-        !self.leads
+    fn is_ready(&self, team: &Team<'a>) -> bool {
+        match self.purpose {
+            Purpose::Leading => true,
+            Purpose::Side => team.shared.best().is_some(),
+            Purpose::Relaxed => team.problem.root_lp().is_some(),
+        }
     }
 
     fn delay(&self) -> u64 {
-        if self.leads { 0 } else { DELAY }
+        if self.purpose == Purpose::Side { DELAY } else { 0 }
     }
 }

@@ -26,12 +26,12 @@ pub(super) trait Lane<'a> {
     /// Its claim on the thread's time; for a complete search, on what the workers leave. With 0 it runs only when all that have a claim have finished.
     fn share(&self) -> f64;
 
-    /// Whether it has nothing to do until there is a solution.
-    fn needs_solution(&self) -> bool {
-        false
+    /// Whether it has what it needs from the others.
+    fn is_ready(&self, _: &Team<'a>) -> bool {
+        true
     }
 
-    /// The ticks that the thread spends on other lanes before this one starts.
+    /// The ticks that the thread spends on other complete searches before this one starts.
     fn delay(&self) -> u64 {
         0
     }

@@ -67,6 +67,8 @@ pub(super) struct Schedule<'a, 'p> {
     /// When this thread turns to the presolved model, unless it has.
     presolve_at: Option<u64>,
     elapsed: u64,
+    /// The part of that which the complete searches have had.
+    searched: u64,
     now: f64,
 }
 
@@ -79,6 +81,7 @@ impl<'a, 'p> Schedule<'a, 'p> {
             presolving,
             presolve_at: presolving.due,
             elapsed: 0,
+            searched: 0,
             now: 0.0,
         };
         strategy.workers.iter().for_each(|plan| this.seat_worker(plan, Origin::User));
@@ -157,13 +160,13 @@ impl<'a, 'p> Schedule<'a, 'p> {
                 self.change_to_presolved();
                 continue;
             }
-            let has_solution = shared.best().is_some();
-            let is_ready = |seat: &Seat| has_solution || !seat.lane.needs_solution();
+            let is_ready = |seat: &Seat<'a>| seat.lane.is_ready(&self.teams[seat.team]);
             let complete = self.seats.iter().filter(|seat| seat.origin == Origin::Complete && is_ready(seat));
             let scale = left / complete.map(|seat| seat.lane.share()).sum::<f64>().max(f64::MIN_POSITIVE);
             let share = |seat: &Seat| seat.lane.share() * if seat.origin == Origin::Complete { scale } else { 1.0 };
-            let rank =
-                |seat: &Seat| (share(seat) <= 0.0, seat.lane.delay() > self.elapsed, seat.used.max(self.now).to_bits());
+            let rank = |seat: &Seat| {
+                (share(seat) <= 0.0, seat.lane.delay() > self.searched, seat.used.max(self.now).to_bits())
+            };
             let Some(next) = (0..self.seats.len())
                 .filter(|&index| is_ready(&self.seats[index]))
                 .min_by_key(|&index| rank(&self.seats[index]))
@@ -177,6 +180,7 @@ impl<'a, 'p> Schedule<'a, 'p> {
             let turn = seat.lane.turn(team);
             let cost = if by_time { started.elapsed().as_nanos() as u64 / 10 } else { team.turn_spent }.max(1);
             self.elapsed += cost;
+            self.searched += if seat.origin == Origin::Complete { cost } else { 0 };
             self.now = seat.used.max(self.now);
             seat.used = self.now + cost as f64 / share.max(1e-6);
             match turn {

@@ -10,12 +10,14 @@ use std::sync::Arc;
 
 pub(super) use self::path::Path;
 use super::decide::Decider;
+use super::paced_lp::{PacedLp, Use};
 use super::{Exploration, Problem, Restarts, Solution, Stats};
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{Cause, Failure, Lit};
 use crate::error::Error;
 use crate::learn::Lesson;
 use crate::propagate::{Engine, Halt};
+use crate::relax::linear::Lp;
 
 const FIRST_REDUCTION: usize = 4000;
 const REDUCTION_GROWTH: usize = 400;
@@ -118,14 +120,6 @@ impl<'a> Searcher<'a> {
         let (mut engine, consistent) = problem.flat.engine(role.learning, role.enforces_named, clock)?;
         let symmetry = problem.symmetry_switch.map(|switch| if role.breaks_symmetry { switch } else { !switch });
         let consistent = consistent && symmetry.is_none_or(|lit| engine.domains.post(lit, Cause::Axiom).is_ok());
-        #[cfg(feature = "lp")]
-        if consistent && role.follows_strategy && strategy.linear_relaxation {
-            crate::relax::linear::install(
-                &problem.flat,
-                problem.objective().map(|objective| objective.var),
-                &mut engine,
-            );
-        }
         let branchers = if role.follows_strategy { strategy.branchers.clone() } else { Vec::new() };
         let decider = Decider::new(problem, &mut engine.domains, branchers, role.seed);
         let restarts = match strategy.restarts {
@@ -206,16 +200,43 @@ impl<'a> Searcher<'a> {
         self.engine.domains.post(self.cutoff, Cause::Axiom)?;
         self.engine.propagate()?;
         let strategy = self.problem.strategy();
-        if !std::mem::replace(&mut self.root_probed, true)
-            && let Some((vars, strength)) = &strategy.singleton_at_root
-        {
+        if !std::mem::replace(&mut self.root_probed, true) {
+            self.prepare_root()?;
+        }
+        if let Some((vars, strength)) = strategy.singleton_at_nodes.as_ref().filter(|_| self.role.follows_strategy) {
             self.engine.make_singleton_consistent(vars, *strength)?;
         }
-        match &strategy.singleton_at_nodes {
-            Some((vars, strength)) if self.role.follows_strategy => {
-                self.engine.make_singleton_consistent(vars, *strength)
+        self.decider.relaxation.as_mut().map_or(Ok(()), |relaxation| relaxation.propagate(&mut self.engine))
+    }
+
+    /// What the strategy asks for before the search.
+    fn prepare_root(&mut self) -> Result<(), Halt> {
+        let (problem, strategy) = (&self.problem, self.problem.strategy());
+        if let Some((vars, strength)) = &strategy.singleton_at_root {
+            self.engine.make_singleton_consistent(vars, *strength)?;
+        }
+        if strategy.linear_relaxation == Some(true) {
+            let objective = problem.objective().map(|objective| objective.var);
+            let asked = strategy.branchers.iter().flat_map(|brancher| brancher.scope());
+            if let Some(lp) = Lp::new(&problem.flat, objective, asked, &mut self.engine)? {
+                self.decider
+                    .relaxation
+                    .insert(Box::new(PacedLp::new(lp, Use::Pruning)))
+                    .strengthen(&mut self.engine)?;
             }
-            _ => Ok(()),
+        }
+        Ok(())
+    }
+
+    /// Takes a copy of another search's linear relaxation, if the root allows what that takes for granted.
+    pub fn copy_relaxation(&mut self, lp: &Lp) -> Result<Option<Lp>, Halt> {
+        self.decider.relaxation = None;
+        match self.settle_root()?.then(|| lp.copy_for(&mut self.engine)).transpose() {
+            Err(Halt::Conflict(_)) => {
+                self.refuted = true;
+                Ok(None)
+            }
+            copy => copy,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Moving between the nodes of a tree that somebody else keeps.
 
 use super::Searcher;
-use crate::domain::{Cause, Failure, Lit};
+use crate::domain::{Failure, Lit};
 use crate::propagate::Halt;
 
 /// The way from the root to a node.
@@ -66,24 +66,5 @@ impl Searcher<'_> {
         self.refuted |= self.frames.is_empty();
         self.backtrack(self.frames.len().saturating_sub(1));
         Ok(())
-    }
-
-    /// The first of `lits` that propagation refutes, given those before it. The search stays where it is, at a fixpoint.
-    pub fn first_refuted(&mut self, lits: &[Lit]) -> Result<Option<Lit>, Halt> {
-        let level = self.frames.len();
-        self.open(Lit::TRUE, false);
-        let mut outcome = Ok(None);
-        for &lit in lits {
-            if self.engine.domains.is_true(lit) {
-                continue;
-            }
-            let posted = self.engine.domains.post(lit, Cause::Decision).map_err(Halt::from);
-            if let Err(halt) = posted.and_then(|()| self.engine.propagate()) {
-                outcome = if let Halt::Conflict(_) = halt { Ok(Some(lit)) } else { Err(halt) };
-                break;
-            }
-        }
-        self.backtrack(level);
-        outcome
     }
 }

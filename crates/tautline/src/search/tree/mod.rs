@@ -19,7 +19,11 @@ use crate::propagate::Halt;
 use crate::relax::{Findings, Relaxation, Relaxed, TreeNode};
 
 /// The conflicts allowed for completing a support or a proposal.
-const COMPLETION_CONFLICTS: u64 = 100;
+const COMPLETION_CONFLICTS: u64 = 300;
+/// The support of a node that can be divided anyway is tried while failures take no more than one part in this many.
+const WASTED_PARTS: u64 = 8;
+/// A relaxation is asked so often for another support, before the node is divided.
+const VISITS_FOR_SUPPORT: u32 = 20;
 /// A node that the relaxation cannot divide gets so many turns of the engine's own search before it is set aside.
 const SEARCHES_PER_NODE: u32 = 4;
 
@@ -31,11 +35,13 @@ pub(super) struct Tree {
     set_aside: Vec<OpenNode>,
     /// The latest node comes before the lowest if it is within this part of the gap above that.
     locality: f64,
+    /// The ticks spent on supports that were neither completed nor refuted.
+    wasted: u64,
 }
 
 impl Tree {
     pub fn new(locality: f64) -> Self {
-        Self { queue: Queue::default(), next: Some(OpenNode::root()), set_aside: Vec::new(), locality }
+        Self { queue: Queue::default(), next: Some(OpenNode::root()), set_aside: Vec::new(), locality, wasted: 0 }
     }
 
     fn frontier(&self) -> impl Iterator<Item = &OpenNode> {
@@ -45,6 +51,15 @@ impl Tree {
     /// The lowest bound of a node, if any is left.
     pub fn bound(&self) -> Option<i64> {
         self.frontier().chain(&self.set_aside).map(|node| node.bound).min()
+    }
+
+    /// The same before rounding.
+    pub fn estimate(&self) -> Option<f64> {
+        self.frontier()
+            .chain(&self.set_aside)
+            .map(|node| node.estimate)
+            .reduce(f64::min)
+            .filter(|&least| least > f64::MIN)
     }
 
     /// Whether the bound rests on a node that the relaxation cannot help with.
@@ -117,34 +132,67 @@ impl Tree {
             return Ok(());
         }
         let domains = &member.searcher.engine.domains;
-        if let Some(support) = node.support.take().filter(|support| support.iter().all(|&lit| !domains.is_false(lit))) {
-            return self.split_support(node, support, member);
+        if let Some(blamed) = node.blamed.take().filter(|blamed| blamed.iter().all(|&lit| !domains.is_false(lit))) {
+            return Ok(self.split_on_first_open(node, blamed, member));
         }
         let mut findings = Findings::default();
         let relaxed = Self::relax(&mut node, relaxation, member, end, &mut findings)?;
-        let support = match &relaxed {
-            Some(Relaxed::Support(values)) if !values.is_empty() => Some(values),
-            _ => None,
-        };
-        for values in findings.proposals.iter().chain(support) {
-            let lits = literals(values, member)?;
-            member.complete(lits, COMPLETION_CONFLICTS)?;
+        for values in &findings.proposals {
+            member.complete(literals(values, member)?, COMPLETION_CONFLICTS)?;
         }
-        let is_beaten = team.shared.gap().0.is_some_and(|best| node.bound >= best);
-        let Some(relaxed) = relaxed.filter(|_| !is_beaten) else { return Ok(()) };
+        let Some(relaxed) = relaxed else { return Ok(()) };
+        let (mut support, is_beaten) =
+            (findings.support, || team.shared.gap().0.is_some_and(|best| node.bound >= best));
+        if let Relaxed::Support(values) = &relaxed {
+            support.extend(literals(values, member)?);
+            // All at once is far cheaper than one at a time, and most supports are solutions.
+            if !support.is_empty() && !is_beaten() {
+                member.complete(node.path.literals().chain(support.iter().copied()).collect(), 1)?;
+            }
+        }
+        if is_beaten() {
+            return Ok(());
+        }
+        let is_due = matches!(relaxed, Relaxed::Support(_)) || self.wasted <= member.ticks() / WASTED_PARTS;
+        let nogood = if is_due && !support.is_empty() { self.refute(&node, &support, member)? } else { None };
+        let is_excluded = nogood.as_ref().is_some_and(|nogood| relaxation.exclude(nogood));
         if !Self::enter(&mut node, member)? {
             return Ok(());
         }
         let domains = &member.searcher.engine.domains;
+        // What the relaxation posted, or a better solution, may have ruled its support out.
+        let is_outdated = node.visits <= VISITS_FOR_SUPPORT && support.iter().any(|&lit| domains.is_false(lit));
         match relaxed {
+            _ if is_excluded && node.visits <= VISITS_FOR_SUPPORT || is_outdated => self.next = Some(node),
             Relaxed::Split(lit) if !domains.is_true(lit) && !domains.is_false(lit) => {
                 self.split(node, lit, None, relaxation.dives(), member);
             }
             Relaxed::Split(_) | Relaxed::Unfinished => self.next = Some(node),
             Relaxed::Deferred => self.queue.push(node),
-            Relaxed::Support(values) => return self.split_support(node, literals(&values, member)?.into(), member),
+            Relaxed::Support(_) => self.split_on_first_open(node, nogood.unwrap_or(support).into(), member),
         }
         Ok(())
+    }
+
+    /// Looks briefly for the best solutions with the support's values, and then for some of those and of the node's
+    /// decisions that no better one has.
+    fn refute(&mut self, node: &OpenNode, support: &[Lit], member: &mut Member) -> Result<Option<Vec<Lit>>, Halt> {
+        let (start, end) = (member.ticks(), member.searcher.stats.conflicts + COMPLETION_CONFLICTS);
+        member.searcher.assume(support.iter().copied().chain(node.path.literals()));
+        let nogood = loop {
+            match member.run(u64::MAX, end.saturating_sub(member.searcher.stats.conflicts))? {
+                Verdict::Solution
+                    if member.publish_solution().is_some() && member.searcher.problem.objective().is_some() => {}
+                Verdict::Refuted(nogood) => break Some(nogood),
+                Verdict::Solution | Verdict::Paused | Verdict::Exhausted => break None,
+            }
+        };
+        member.searcher.assume([]);
+        match &nogood {
+            Some(nogood) => member.searcher.add_clause(&nogood.iter().map(|&lit| !lit).collect::<Vec<_>>()),
+            None => self.wasted += member.ticks() - start,
+        }
+        Ok(nogood)
     }
 
     /// Brings the engine to the node, and says whether anything is left of it.
@@ -203,7 +251,7 @@ impl Tree {
         Ok(Self::enter(node, member)?.then_some(relaxed))
     }
 
-    fn split(&mut self, node: OpenNode, lit: Lit, support: Option<Rc<[Lit]>>, dives: bool, member: &mut Member) {
+    fn split(&mut self, node: OpenNode, lit: Lit, blamed: Option<Rc<[Lit]>>, dives: bool, member: &mut Member) {
         member.searcher.stats.nodes += 2;
         member.searcher.engine.clock.ticks += 20 + (node.path.bytes() + 8 * node.warm_start.len()) as u64 / 64;
         let mut first = OpenNode { visits: 0, ..node };
@@ -211,29 +259,24 @@ impl Tree {
         second.path.decisions.push(!lit);
         self.queue.push(second);
         first.path.decisions.push(lit);
-        first.support = support;
-        if dives || first.support.is_some() {
+        first.blamed = blamed;
+        if dives || first.blamed.is_some() {
             self.next = Some(first);
         } else {
             self.queue.push(first);
         }
     }
 
-    /// Branches on the value of the support at which propagation fails, or else on any that is open.
-    fn split_support(&mut self, mut node: OpenNode, support: Rc<[Lit]>, member: &mut Member) -> Result<(), Halt> {
-        let culprit = member.searcher.first_refuted(&support)?;
+    /// The relaxation would give the same support again for as long as the `blamed` literals hold.
+    fn split_on_first_open(&mut self, mut node: OpenNode, blamed: Rc<[Lit]>, member: &mut Member) {
         let domains = &member.searcher.engine.domains;
-        let is_open = |&lit: &Lit| !domains.is_true(lit) && !domains.is_false(lit);
-        match culprit.filter(is_open).or_else(|| support.iter().copied().find(is_open)) {
-            // What the relaxation posted, or a better solution, has ruled its support out.
-            _ if culprit.is_some_and(|lit| domains.is_false(lit)) && node.visits == 1 => self.next = Some(node),
-            Some(lit) => self.split(node, lit, Some(support), true, member),
+        match blamed.iter().copied().find(|&lit| !domains.is_true(lit) && !domains.is_false(lit)) {
+            Some(lit) => self.split(node, lit, Some(blamed), true, member),
             None => {
                 node.searches = 1;
                 self.next = Some(node);
             }
         }
-        Ok(())
     }
 
     /// Gives the node to the engine's own search, until `end`.

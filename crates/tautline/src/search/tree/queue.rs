@@ -18,8 +18,8 @@ pub(super) struct OpenNode {
     pub estimate: f64,
     pub warm_start: Vec<f64>,
     pub visits: u32,
-    /// The support of its parent, which is no solution but may still be the relaxation's best here.
-    pub support: Option<Rc<[Lit]>>,
+    /// The values of its parent's support that kept that from being a solution.
+    pub blamed: Option<Rc<[Lit]>>,
     /// The turns that the engine's own search has spent on it.
     pub searches: u32,
 }
@@ -27,7 +27,7 @@ pub(super) struct OpenNode {
 impl OpenNode {
     pub fn root() -> Self {
         let (path, warm_start) = Default::default();
-        Self { path, bound: i64::MIN, estimate: f64::MIN, warm_start, visits: 0, support: None, searches: 0 }
+        Self { path, bound: i64::MIN, estimate: f64::MIN, warm_start, visits: 0, blamed: None, searches: 0 }
     }
 
     fn bytes(&self) -> usize {

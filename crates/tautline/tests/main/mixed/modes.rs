@@ -16,7 +16,6 @@ pub struct Mode {
     pub exploration: Exploration,
     singleton_before: Option<Singleton>,
     singleton_at_nodes: Option<Singleton>,
-    #[cfg_attr(not(feature = "lp"), allow(dead_code))]
     linear_relaxation: bool,
     pub presolve: Presolve,
     hinted: bool,
@@ -90,7 +89,6 @@ impl Mode {
         let strategy = model.strategy_mut();
         strategy.learning(self.learning).optimization(self.optimization).alternate(self.alternate);
         strategy.presolve(self.presolve).restarts(self.restarts).exploration(self.exploration);
-        #[cfg(feature = "lp")]
         strategy.linear_relaxation(self.linear_relaxation);
         if let Some((variable, value, halves)) = self.brancher.clone() {
             strategy
