@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use tautline::prelude::*;
 
-use crate::kernel::{CountRule, Market, NO_RATE, Test};
-use crate::search::{self, Pricing};
+use crate::brancher::CountBrancher;
+use crate::market::Market;
 use crate::{Alternative, Bill, Error, Instance, Method, Options, Plan, check};
 
 /// A model of an instance, with handles to its variables. Add any constraint, and every search respects it.
@@ -54,10 +54,6 @@ pub(crate) fn valid_start(instance: &Instance, options: &Options) -> Option<Alte
 /// Suggests a valid plan, whose bill follows by propagation.
 fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Plan) {
     let counts: Vec<i64> = instance.contracts.iter().map(|contract| plan.count(&contract.name)).collect();
-    variables.counts.iter().zip(&counts).for_each(|(&var, &count)| model.hint(var, count));
-    if variables.units.is_empty() {
-        return;
-    }
     let mut spread = vec![vec![0; instance.services.len()]; counts.len()];
     for (contract, service, units) in plan.usage() {
         if let Some((contract, service)) =
@@ -66,7 +62,7 @@ fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Pl
             spread[contract][service] += units;
         }
     }
-    variables.of_spread(&instance.market, &counts, spread).for_each(|(var, value)| model.hint(var, value));
+    variables.of_plan(&instance.market, &counts, spread).for_each(|(var, value)| model.hint(var, value));
 }
 
 impl Compiled {
@@ -118,85 +114,79 @@ pub(crate) struct Units {
 
 pub(crate) struct Variables {
     pub counts: Vec<IntVar>,
-    /// Zero or one; empty under [`Method::Counts`].
-    pub signed: Vec<IntVar>,
     /// By contract and service; empty under [`Method::Counts`].
     pub units: Vec<Vec<Units>>,
     pub bill: IntVar,
 }
 
 impl Variables {
-    /// The values of the units when `spread`, with a row for each contract, is carried on `counts`.
-    pub fn of_spread(
+    /// The values of the counts, and of any units when `spread`, with a row for each contract, is carried on them.
+    pub fn of_plan(
         &self,
         market: &Market,
         counts: &[i64],
         spread: Vec<Vec<i64>>,
     ) -> impl Iterator<Item = (IntVar, i64)> {
-        spread.into_iter().enumerate().flat_map(move |(contract, row)| {
-            let services = self.units[contract].iter().zip(row).zip(&market.offers[contract].included);
-            services.flat_map(move |((units, all), included)| {
+        let units = spread.into_iter().zip(&self.units).enumerate().flat_map(move |(contract, (row, units))| {
+            units.iter().zip(row).zip(&market.offers[contract].included).flat_map(move |((units, all), included)| {
                 [(units.all, all), (units.extra, (all - included * counts[contract]).max(0))]
             })
-        })
+        });
+        self.counts.iter().copied().zip(counts.iter().copied()).chain(units)
     }
 }
 
 /// `None` if a limit is reached first.
 pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) -> Option<(Model, Arc<Variables>)> {
-    let mut model = Model::new();
+    let (mut model, method) = (Model::new(), options.method);
     let counts: Vec<IntVar> = market.offers.iter().map(|offer| model.int_var(0..=offer.max)).collect();
-    let bill = model.int_var(0..=market.dearest_bill());
+    let mut variables = Variables { bill: model.int_var(0..=market.dearest_bill()), counts, units: Vec::new() };
     for rule in &market.rules {
-        if limits.is_reached() {
-            return None;
-        }
-        model.add(constraint(rule, &counts));
+        model.add((!limits.is_reached()).then(|| rule.constraint(&variables.counts))?);
     }
-    let mut variables = Variables { counts, signed: Vec::new(), units: Vec::new(), bill };
-    if options.method != Method::Counts {
+    if method == Method::Counts {
+        model.add(sourcing_cost(&market.sourcing(), &variables.counts, variables.bill));
+    } else {
         add_units(&mut model, market, &mut variables, limits)?;
     }
-    let variables = Arc::new(variables);
-    if matches!(options.method, Method::Counts | Method::Lagrangian) {
-        model.add(Pricing::new(market.clone(), variables.clone()));
+    model.minimize(variables.bill);
+    let (variables, strategy) = (Arc::new(variables), model.strategy_mut());
+    if method != Method::Counts {
+        // Each of the paper's methods has its own bound and no other, on the model as it stands.
+        strategy
+            .relaxations(method == Method::Lagrangian)
+            .subgradient(true)
+            .linear_relaxation(method == Method::Hybrid);
+        // Propagation cannot refute a bad choice of counts, so only restarts get away from one.
+        strategy.optimization(Optimization::Step).presolve(Presolve::Off).alternate(method == Method::Propagation);
+        let sourcing = Arc::new(market.sourcing());
+        strategy.branch(CountBrancher {
+            market: market.clone(),
+            sourcing,
+            variables: variables.clone(),
+            proposed: None,
+        });
     }
-    model.minimize(bill);
-    search::configure(model.strategy_mut(), market, &variables, options);
+    options.dichotomic.then(|| strategy.optimization(Optimization::Dichotomic));
     Some((model, variables))
-}
-
-pub(crate) fn constraint(rule: &CountRule, counts: &[IntVar]) -> Constraint {
-    let holds = |test: &Test| match *test {
-        Test::Constant(truth) => Constraint::from(Lit::from(truth)),
-        Test::Count(contract, wanted) => counts[contract].ge(wanted.lo).and(counts[contract].le(wanted.hi)),
-    };
-    match rule {
-        CountRule::TotalAtMost(most) => sum(counts).le(*most),
-        CountRule::AllDifferent(contracts) => all_different(contracts.iter().map(|&contract| counts[contract])),
-        CountRule::Implies(cause, effect) => holds(cause).implies(holds(effect)),
-        CountRule::OtherThan(known) => any_of(counts.iter().zip(known).map(|(&count, &known)| count.ne(known))),
-    }
 }
 
 /// The model of Pytlak and Stecz: all of it is linear.
 fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limits: &Limits) -> Option<()> {
-    let Variables { counts, signed: flags, units, bill } = variables;
+    let Variables { counts, units, bill } = variables;
     let mut charges = Vec::new();
     for (offer, &count) in market.offers.iter().zip(&*counts) {
-        let signed = model.bool_var().as_int();
-        model.add(count.le(offer.max * signed));
-        model.add(count.ge(signed));
+        let signed = model.reify(count.ge(1)).as_int();
         charges.extend([offer.fee * count, offer.setup * signed]);
         let mut carried = Vec::new();
         for ((&usage, &included), &rate) in market.usage.iter().zip(&offer.included).zip(&offer.rates) {
             if limits.is_reached() {
                 return None;
             }
-            let most = if rate == NO_RATE { usage.min(included * offer.max) } else { usage };
+            let most = if rate.is_none() { usage.min(included * offer.max) } else { usage };
             let all = model.int_var(0..=most);
             let extra = match (rate, included) {
-                (NO_RATE, _) => IntVar::constant(0),
+                (None, _) => IntVar::constant(0),
                 (_, 0) => all,
                 _ => model.int_var(0..=most),
             };
@@ -204,13 +194,12 @@ fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limi
             if included > 0 {
                 model.add((all - extra).le(included * count));
             }
-            charges.extend((rate != NO_RATE).then(|| rate * extra));
+            charges.extend(rate.map(|rate| rate * extra));
             carried.push(Units { all, extra });
         }
         if let Some(cap) = offer.cap {
             model.add(sum(carried.iter().map(|units| units.all)).le(weighted_sum(&[cap], [count])));
         }
-        flags.push(signed);
         units.push(carried);
     }
     for (service, &usage) in market.usage.iter().enumerate() {

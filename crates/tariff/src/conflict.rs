@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tautline::Status;
 use tautline_io::quoted;
 
-use crate::kernel::Market;
+use crate::market::Market;
 use crate::solve::Rounds;
 use crate::{Error, Instance, Options, Rule, compile};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tautline_io::Names;
 
-use crate::kernel::Market;
+use crate::market::Market;
 use crate::{Contract, Error, Money, Rule, Service, validate};
 
 /// Services with their usage, contracts and rules, all validated.

@@ -19,6 +19,7 @@
 
 mod answer;
 mod bill;
+mod brancher;
 mod check;
 mod compile;
 mod conflict;
@@ -27,12 +28,11 @@ mod error;
 mod format;
 mod generate;
 mod instance;
-mod kernel;
+mod market;
 mod money;
 mod options;
 mod plan;
 mod rule;
-mod search;
 mod solve;
 mod validate;
 

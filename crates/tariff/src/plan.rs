@@ -2,7 +2,6 @@
 
 use tautline_io::{Error as InputError, quoted};
 
-use crate::kernel::Spreader;
 use crate::{Error, Instance, validate};
 
 /// The copies signed of each contract and the units that each carries. It may break the rules of an
@@ -78,7 +77,7 @@ impl Plan {
                 .into());
             }
         }
-        let units = Spreader::new(&instance.market).units(&instance.market, &counts);
+        let units = instance.market.sourcing().amounts(&counts)?;
         let units = units.ok_or_else(|| InputError::invalid("these counts cannot carry all the usage"))?;
         Ok(Plan::from_arrays(instance, &counts, &units))
     }

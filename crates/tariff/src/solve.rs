@@ -1,13 +1,12 @@
 //! Running the searches and reading their solutions.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 use std::time::Instant;
 
-use tautline::{Limits, Model, Outcome, Settings, Stats, Status};
+use tautline::{Limits, Model, Outcome, Settings, Stats, Status, any_of};
 
-use crate::compile::{Variables, compile_within, valid_start};
-use crate::kernel::{CountRule, Market, Spreader};
-use crate::{Alternative, Answer, Bill, Compiled, Error, Instance, Money, Options, Plan, check, compile, conflict};
+use crate::compile::{compile_within, valid_start};
+use crate::{Alternative, Answer, Bill, Compiled, Error, Instance, Money, Options, Plan, check, conflict};
 
 /// After a limit is reached, tidying the plan looks at no more than so many pairs of contract and service.
 const TIDYING_PAIRS: usize = 1_000_000;
@@ -33,7 +32,7 @@ impl Compiled {
         rounds.stats = *outcome.stats();
         let mut answer = Answer {
             status: outcome.status(),
-            best: self.decode(&outcome, &self.variables)?,
+            best: self.decode(&outcome)?,
             bound: outcome
                 .bound()
                 .filter(|_| self.model.minimized() == Some(self.bill()))
@@ -61,15 +60,14 @@ impl Compiled {
     }
 
     fn find_alternatives(&self, answer: &mut Answer, rounds: &mut Rounds) -> Result<(), Error> {
-        let mut known = Vec::new();
+        let mut model = Cow::Borrowed(&self.model);
         while answer.alternatives.len() < self.options.alternatives {
             let Some(last) = answer.alternatives.last().or(answer.best.as_ref()) else { break };
-            known
-                .push(CountRule::OtherThan(self.instance.contracts.iter().map(|c| last.plan.count(&c.name)).collect()));
-            let Some((model, variables)) = self.with_rules(&known, rounds.limits()) else { return Ok(()) };
+            let counts = self.variables.counts.iter().zip(self.instance.contracts.iter());
+            model.to_mut().add(any_of(counts.map(|(count, contract)| count.ne(last.plan.count(&contract.name)))));
             let outcome = rounds.solve(&model, None)?;
             match outcome.status() {
-                Status::Optimal => answer.alternatives.extend(self.decode(&outcome, &variables)?),
+                Status::Optimal => answer.alternatives.extend(self.decode(&outcome)?),
                 Status::Infeasible => break,
                 Status::Feasible | Status::Unknown => return Ok(()),
             }
@@ -78,23 +76,11 @@ impl Compiled {
         Ok(())
     }
 
-    /// A fresh model is better where it can be had, since then the search on counts knows the rules too.
-    fn with_rules(&self, rules: &[CountRule], limits: &Limits) -> Option<(Model, Arc<Variables>)> {
-        if self.edited {
-            let mut model = self.model.clone();
-            rules.iter().for_each(|rule| model.add(compile::constraint(rule, &self.variables.counts)));
-            return Some((model, self.variables.clone()));
-        }
-        let mut market = Market::clone(&self.instance.market);
-        market.rules.extend_from_slice(rules);
-        compile::build(&Arc::new(market), &self.options, limits)
-    }
-
-    fn decode(&self, outcome: &Outcome, variables: &Variables) -> Result<Option<Alternative>, Error> {
+    fn decode(&self, outcome: &Outcome) -> Result<Option<Alternative>, Error> {
         let Some(solution) = outcome.solution() else { return Ok(None) };
-        let (market, counts) = (&self.instance.market, solution.values(variables.counts.iter().copied()));
+        let (variables, counts) = (&self.variables, solution.values(self.counts().iter().copied()));
         let units = if variables.units.is_empty() {
-            Spreader::new(market).units(market, &counts).unwrap_or_default()
+            self.instance.market.sourcing().amounts(&counts)?.unwrap_or_default()
         } else {
             variables.units.iter().map(|carried| solution.values(carried.iter().map(|units| units.all))).collect()
         };

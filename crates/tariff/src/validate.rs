@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tautline_io::{Error, ErrorKind, Names, Result, check_limit, quoted};
 
-use crate::kernel::{CountRule, Market, NO_RATE, Offer, Span, Test};
+use crate::market::{CountRule, Market, Offer, Test};
 use crate::{Condition, Contract, Instance, InstanceBuilder, Money, Rule, Service, Subject};
 
 pub(crate) const MAX_SERVICES: usize = 100_000;
@@ -74,7 +74,7 @@ pub(crate) fn price(price: Money) -> Result<Money> {
     }
 }
 
-pub(crate) fn limits(condition: &Condition) -> Result<Span> {
+pub(crate) fn limits(condition: &Condition) -> Result<[i64; 2]> {
     let (lo, hi) = match (condition.at_least, condition.at_most) {
         (None, None) => return Err(Error::invalid("a condition needs at_least, at_most or both")),
         (least, most) => (not_negative(least.unwrap_or(0))?, not_negative(most.unwrap_or(i64::MAX))?),
@@ -82,7 +82,7 @@ pub(crate) fn limits(condition: &Condition) -> Result<Span> {
     if lo > hi {
         return Err(Error::invalid(format!("at_least {lo} is above at_most {hi}")));
     }
-    Ok(Span { lo: lo.min(MAX_COPIES + 1), hi: hi.min(MAX_COPIES + 1) })
+    Ok([lo, hi].map(|end| end.min(MAX_COPIES + 1)))
 }
 
 pub(crate) fn given_twice(name: &str) -> Error {
@@ -101,7 +101,7 @@ fn offer(contract: &Contract, services: &Names, usage: &[i64], path: &str) -> Re
         // One copy's room for all usage is no limit.
         cap: cap.filter(|&cap| cap < usage.iter().sum()),
         included: included.iter().zip(usage).map(|(units, &usage)| units.unwrap_or(0).min(usage)).collect(),
-        rates: rates.iter().map(|rate| rate.unwrap_or(NO_RATE)).collect(),
+        rates,
     })
 }
 
@@ -165,9 +165,7 @@ impl RuleNames<'_> {
 fn divide_by_grain(market: &mut Market) -> i64 {
     fn prices(market: &mut Market) -> impl Iterator<Item = &mut i64> {
         let offers = market.offers.iter_mut();
-        offers.flat_map(|offer| {
-            offer.rates.iter_mut().filter(|rate| **rate != NO_RATE).chain([&mut offer.fee, &mut offer.setup])
-        })
+        offers.flat_map(|offer| offer.rates.iter_mut().flatten().chain([&mut offer.fee, &mut offer.setup]))
     }
     fn gcd(a: i64, b: i64) -> i64 {
         if b == 0 { a } else { gcd(b, a % b) }

@@ -51,7 +51,7 @@ pub use propagate::{
     Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Reason, Scope, Setup, Singleton,
     because,
 };
-pub use relax::{Relaxation, Relaxed, TreeNode};
+pub use relax::{Ascended, Ascent, Charge, Decomposition, Lagrangian, Relaxation, Relaxed, TreeNode};
 pub use search::*;
 
 /// What the problem crates share with the engine. It is not for other users, and may change in any release.

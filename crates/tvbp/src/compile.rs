@@ -16,6 +16,8 @@ use crate::{Answer, Conflict, Error, Instance, Method, Options, Plan};
 
 /// The model has a variable for each package and break.
 const MAX_MODEL_PAIRS: usize = 2_000_000;
+/// Up to so many pairs, the engine's whole portfolio is worth its memory: its cuts settle what the knapsacks leave open.
+const SMALL_PAIRS: usize = 2000;
 
 /// A week as a [`Model`], with handles to its variables. Every method respects the constraints that you add.
 ///
@@ -102,10 +104,10 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
     model.add(conflict.is_none());
     // Neighbourhoods of single spots are too small to change what is met.
     model.strategy_mut().neighborhood(vars.met.iter().copied());
-    if options.method != Method::Complete {
+    if options.method != Method::Complete && week.offers.len() * week.breaks() > SMALL_PAIRS {
         model.strategy_mut().optimization(Optimization::Step);
     }
-    install(model.strategy_mut(), options, vars.clone());
+    install(model.strategy_mut(), options, vars.clone(), Arc::clone(&vars.met), revenue);
     Some(Compiled { instance: instance.clone(), model, vars, conflict })
 }
 
@@ -179,12 +181,7 @@ impl Encoding for Variables {
             start = first_plan(&week, &mut |ticks| goes_on(team, ticks)).ok()?.ok()?;
         }
         let root = team.root()?;
-        let fate = |met: &BoolVar| match root.value(met.as_int()) {
-            None => Fate::Open,
-            Some(0) => Fate::GivenUp,
-            Some(_) => Fate::Met,
-        };
-        Some(Brief { week, fates: self.met.iter().map(fate).collect(), start })
+        Some(Brief { week, fates: self.met.iter().map(|&met| Fate::of(met, root)).collect(), start })
     }
 
     fn values(&self, package: usize, own: &[usize]) -> Vec<(IntVar, i64)> {

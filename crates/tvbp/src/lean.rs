@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use tautline::{Assignment, Conflict, Context, IntVar, Model, Propagator, Scope, Settings, Team};
+use tautline::{
+    Assignment, BoolVar, Conflict, Context, IntVar, Model, Propagator, Scope, Settings, Team, weighted_sum,
+};
 
 use crate::routes::first_plan;
 
@@ -17,7 +19,7 @@ struct Lean {
     week: Arc<Week>,
     /// For each package, the break of each spot.
     spots: Arc<[Vec<IntVar>]>,
-    revenue: IntVar,
+    met: Arc<[BoolVar]>,
     start: Arc<Spots>,
 }
 
@@ -35,19 +37,28 @@ pub(crate) fn solve(instance: &Instance, options: &Options, settings: Settings) 
         }
     };
     let spots = week.offers.iter().map(|offer| model.int_vars(offer.size, 0..=week.breaks() as i64 - 1)).collect();
-    let lean = Lean { revenue: model.int_var(0..=week.total_price()), week, spots, start };
+    let (met, prices): (Arc<[BoolVar]>, Vec<i64>) =
+        (model.bool_vars(week.offers.len()).into(), week.offers.iter().map(|offer| offer.price).collect());
+    let revenue = model.var_of(weighted_sum(&prices, met.iter()));
+    let lean = Lean { week, spots, met, start };
     model.add(lean.clone());
-    model.maximize(lean.revenue);
-    install(model.strategy_mut(), options, Arc::new(lean.clone()));
+    model.maximize(revenue);
+    install(model.strategy_mut(), options, Arc::new(lean.clone()), Arc::clone(&lean.met), revenue);
 
     let outcome = model.solve(settings)?;
     let plan = outcome
         .solution()
-        .map(|solution| (Plan::of_spots(instance, lean.read(|var| solution[var])), solution[lean.revenue]));
+        .map(|solution| (Plan::of_spots(instance, lean.read(|var| solution[var])), solution[revenue]));
     Ok(Some(Answer::new(instance, &outcome, plan, outcome.bound(), None)))
 }
 
 impl Lean {
+    /// For each package, that it is met or that it is not.
+    fn outcomes(&self, spots: &Spots) -> impl Iterator<Item = BoolVar> {
+        let packages = self.week.offers.iter().zip(spots).zip(self.met.iter());
+        packages.map(|((offer, own), &met)| if self.week.is_met(offer, own) { met } else { !met })
+    }
+
     fn read(&self, value: impl Fn(IntVar) -> i64) -> Spots {
         self.spots.iter().map(|own| own.iter().map(|&var| value(var) as usize).collect()).collect()
     }
@@ -55,18 +66,18 @@ impl Lean {
 
 impl Propagator for Lean {
     fn scope(&self) -> Vec<IntVar> {
-        self.spots.iter().flatten().copied().chain([self.revenue]).collect()
+        self.spots.iter().flatten().copied().chain(self.met.iter().map(|met| met.as_int())).collect()
     }
 
     fn holds(&self, values: &Assignment) -> bool {
         let spots = self.read(|var| values.value(var));
-        self.week.allows(&spots) && self.week.revenue(&spots) == values.value(self.revenue)
+        self.week.allows(&spots) && self.outcomes(&spots).all(|outcome| values.is_true(outcome))
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         if self.spots.iter().flatten().rev().all(|&var| ctx.is_fixed(var)) {
-            let revenue = self.week.revenue(&self.read(|var| ctx.lb(var)));
-            ctx.post(self.revenue.eq(revenue), Scope)?;
+            let spots = self.read(|var| ctx.lb(var));
+            self.outcomes(&spots).try_for_each(|outcome| ctx.post(outcome, Scope))?;
         }
         self.check(ctx)
     }

@@ -98,6 +98,11 @@ impl Routes {
         arcs.filter(|&(_, &arc)| arc != ABSENT).map(|(at, &arc)| (at, arc as usize))
     }
 
+    /// Fixes a package at its breaks, unless the others could then not be built.
+    pub fn fix(&self, flow: &mut Flow, package: usize, own: &[usize]) -> bool {
+        flow.set_bounds(own.iter().filter_map(|&at| Some((self.spot_arc(package, at)?, 1..=1)))).is_ok()
+    }
+
     pub fn spots(&self, flow: &Flow) -> Spots {
         let own =
             |package| self.spot_arcs(package).filter(|&(_, arc)| flow.amounts()[arc] == 1).map(|(at, _)| at).collect();

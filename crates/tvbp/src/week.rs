@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use tautline::{BoolVar, Domains};
+
 use crate::zone_tree::ZoneTree;
 
 /// Breaks, groups, sectors and packages are indices here.
@@ -34,11 +36,21 @@ pub(crate) struct Goal {
 }
 
 /// What is settled about a package's guarantees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Fate {
     Open,
     Met,
     GivenUp,
+}
+
+impl Fate {
+    pub fn of(met: BoolVar, domains: &Domains) -> Self {
+        match domains.value(met.as_int()) {
+            None => Self::Open,
+            Some(0) => Self::GivenUp,
+            Some(_) => Self::Met,
+        }
+    }
 }
 
 /// The breaks of each package.

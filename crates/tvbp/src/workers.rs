@@ -1,15 +1,16 @@
-//! Runs the searches and the bounds as workers of the engine's portfolio.
+//! Runs the searches and the bounds in the engine's portfolio.
 
 use std::sync::Arc;
 
-use tautline::{IntVar, Strategy, Team, Turn, Worker};
+use tautline::{BoolVar, IntVar, Strategy, Team, Turn, Worker};
 
 use crate::bound::guarantees::{Guarantees, LinearBound};
-use crate::bound::prover::Prover;
-use crate::desk::{Desk, Meter, Stopped, WORK_PER_TICK};
+use crate::bound::packages::Packages;
+use crate::desk::{Desk, Meter, Spend, Stopped, WORK_PER_TICK};
 use crate::routes::{Routes, feasible_flow};
-use crate::search::dive::Dive;
+use crate::search::freezing::Freezing;
 use crate::search::packer::Packer;
+use crate::search::rounding::Rounding;
 use crate::week::{Fate, Spots, Week};
 use crate::{Bound, Method, Options};
 
@@ -36,46 +37,47 @@ pub(crate) trait Encoding: Send + Sync + 'static {
     fn week(&self) -> &Week;
 }
 
-/// Sets a job up, with a seed. `None` if there is nothing to do, or no time.
-type MakeJob = dyn Fn(Brief, u64, Meter) -> Option<Job> + Send + Sync;
-
-/// Adds the workers that `options` asks for.
-pub(crate) fn install(strategy: &mut Strategy, options: &Options, encoding: Arc<dyn Encoding>) {
-    let Options { method, bound } = *options;
-    let mut add = |share: f64, make: Box<MakeJob>, is_on_all_threads: bool| {
-        let encoding = Arc::clone(&encoding);
-        strategy.worker(share, move |team| {
-            team.prove_bound(encoding.week().total_price());
-            let brief = (is_on_all_threads || team.thread() == 0).then(|| encoding.brief(team)).flatten();
-            let mut rng = fastrand::Rng::with_seed(team.seed());
-            if let Some(brief) = brief.as_ref().filter(|_| team.best().is_none()) {
-                TeamDesk { team, encoding: &*encoding, rng: &mut rng }.propose(&brief.start);
-            }
-            let brief = brief.filter(|_| !team.stopped());
-            let job = brief.and_then(|brief| make(brief, team.seed(), &mut |ticks| goes_on(team, ticks)));
-            Employee { job, encoding: Arc::clone(&encoding), rng }
+/// Adds the search and the bound that `options` asks for.
+pub(crate) fn install(
+    strategy: &mut Strategy,
+    options: &Options,
+    encoding: Arc<dyn Encoding>,
+    met: Arc<[BoolVar]>,
+    revenue: IntVar,
+) {
+    let (Options { method, bound }, for_search) = (options.clone(), Arc::clone(&encoding));
+    strategy.worker(SEARCH_SHARE, move |team| {
+        team.prove_bound(for_search.week().total_price());
+        let brief = (method == Method::Annealing || team.thread() == 0).then(|| for_search.brief(team)).flatten();
+        let (mut rng, seed) = (fastrand::Rng::with_seed(team.seed()), team.seed());
+        if let Some(brief) = brief.as_ref().filter(|_| team.best().is_none()) {
+            TeamDesk { team, encoding: &*for_search, rng: &mut rng }.propose(&brief.start);
+        }
+        let job = brief.filter(|_| !team.stopped()).and_then(|brief| {
+            let meter = &mut |ticks| goes_on(team, ticks);
+            Some(match method {
+                Method::Annealing => {
+                    Job::Pack(Box::new(Packer::new(brief.week, brief.fates, &brief.start, seed, meter).ok()?))
+                }
+                Method::LpRounding => Job::Round(Box::new(Rounding::new(brief.week, meter)?)),
+                Method::Freezing => Job::Freeze(Box::new(Freezing::new(relaxation(brief.week, meter)?))),
+                Method::BranchAndMove | Method::Complete => return None,
+            })
         });
-    };
-    match method {
-        Method::Annealing => {
-            let pack = |brief: Brief, seed, meter: Meter| {
-                Some(Job::Pack(Box::new(Packer::new(brief.week, brief.fates, &brief.start, seed, meter).ok()?)))
-            };
-            add(SEARCH_SHARE, Box::new(pack), true);
-        }
-        Method::LpRounding | Method::Freezing => {
-            let dive = move |brief: Brief, _, meter: Meter| {
-                Some(Job::Dive(Box::new(Dive::new(method, relaxation(brief.week, meter)?))))
-            };
-            add(SEARCH_SHARE, Box::new(dive), false);
-        }
-        Method::BranchAndMove | Method::Complete => {}
+        Employee { job, encoding: Arc::clone(&for_search), rng }
+    });
+    let week = move |team: &mut Team| Some((team.thread() == 0).then(|| encoding.brief(team))??.week);
+    if bound == Bound::Lp {
+        strategy.relaxation(BOUND_SHARE, move |team| {
+            Some(LinearBound { guarantees: relaxation(week(team)?, &mut |ticks| goes_on(team, ticks))?, revenue })
+        });
+    } else {
+        strategy.relaxation(BOUND_SHARE, move |team| {
+            let links: Vec<IntVar> = met.iter().map(|met| met.as_int()).collect();
+            let packages = Packages::new(week(team)?, bound, Arc::clone(&met), revenue);
+            team.lagrangian(-revenue, &links, packages)
+        });
     }
-    let prove = move |brief: Brief, _, meter: Meter| match bound {
-        Bound::Lp => Some(Job::Relax(Box::new(LinearBound::new(relaxation(brief.week, meter)?)))),
-        _ => Some(Job::Prove(Box::new(Prover::new(brief.week, brief.fates, bound)))),
-    };
-    add(BOUND_SHARE, Box::new(prove), false);
 }
 
 /// Counts ticks of work that cannot pause at the end of a turn, and says whether the search goes on.
@@ -90,9 +92,8 @@ pub(crate) fn relaxation(week: Arc<Week>, meter: Meter) -> Option<Guarantees> {
 
 enum Job {
     Pack(Box<Packer>),
-    Dive(Box<Dive>),
-    Relax(Box<LinearBound>),
-    Prove(Box<Prover>),
+    Round(Box<Rounding>),
+    Freeze(Box<Freezing>),
 }
 
 struct Employee {
@@ -106,9 +107,8 @@ impl Worker for Employee {
         let desk = &mut TeamDesk { team, encoding: &*self.encoding, rng: &mut self.rng };
         let goes_on = match &mut self.job {
             Some(Job::Pack(packer)) => packer.step(desk),
-            Some(Job::Dive(dive)) => dive.step(desk),
-            Some(Job::Relax(bound)) => bound.step(desk),
-            Some(Job::Prove(prover)) => prover.step(desk),
+            Some(Job::Round(rounding)) => rounding.step(desk),
+            Some(Job::Freeze(freezing)) => freezing.step(desk),
             None => Ok(false),
         };
         if goes_on == Ok(true) { Turn::Continue } else { Turn::Finished }
@@ -121,11 +121,13 @@ struct TeamDesk<'a, 't> {
     rng: &'a mut fastrand::Rng,
 }
 
-impl Desk for TeamDesk<'_, '_> {
+impl Spend for TeamDesk<'_, '_> {
     fn spend(&mut self, work: u64) -> Result<(), Stopped> {
         if goes_on(self.team, work / WORK_PER_TICK + 1) { Ok(()) } else { Err(Stopped) }
     }
+}
 
+impl Desk for TeamDesk<'_, '_> {
     fn best(&self) -> i64 {
         self.team.best().and_then(|best| best.objective()).unwrap_or(-1)
     }
@@ -152,9 +154,5 @@ impl Desk for TeamDesk<'_, '_> {
                 return;
             }
         }
-    }
-
-    fn prove(&mut self, revenue: i64) {
-        if revenue < 0 { self.team.prove_infeasible() } else { self.team.prove_bound(revenue) }
     }
 }

@@ -22,6 +22,7 @@ mod precedence;
 mod predicate;
 mod regular;
 mod relation;
+pub(crate) mod sourcing;
 mod support;
 mod table;
 
@@ -46,4 +47,5 @@ pub use precedence::*;
 pub use predicate::*;
 pub use regular::*;
 pub use relation::*;
+pub use sourcing::{Sourcing, Supplier, sourcing_cost};
 pub use table::*;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::brute::for_each_assignment;
+use crate::constraints::sourcing::Spreader;
 use crate::constraints::{Constraint, acyclic, subcircuit};
 use crate::domain::{Assignment, BoolVar, IntVar};
 use crate::model::Model;
@@ -84,6 +85,9 @@ fn holds(statement: Statement, values: &Assignment) -> bool {
         // It only guides presolve, which checks the constraint itself.
         Statement::Defines(_) => true,
         Statement::Costs { total, terms } => terms.sum(values) == of(&total),
+        Statement::Sourcing { total, problem, counts } => {
+            Spreader::new(problem).cost(problem, &counts.iter().map(of).collect::<Vec<_>>()) == Some(of(&total))
+        }
         Statement::Changes { old, most } => old.iter().filter(|(var, value)| of(var) != *value).count() <= most,
         Statement::Acyclic(graph) => {
             let mut fixed = graph.clone();

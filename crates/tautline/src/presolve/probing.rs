@@ -46,7 +46,7 @@ pub(super) fn probe_values(state: &mut State) -> Step {
             engine.make_singleton_consistent(&[var], Singleton::Restricted)?;
             if engine.domains.size(var) < size {
                 findings.bounds += size - engine.domains.size(var);
-                limit = most.min(limit + 3 * (engine.clock.ticks - start));
+                limit = most.min(limit.saturating_add(3 * (engine.clock.ticks - start)));
                 engine.clock.set_limit(limit);
             }
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
 use crate::domain::{IntVar, Relation, Sum};
-use crate::propagate::{Digraph, Statement, Terms};
+use crate::propagate::{Digraph, Sourcing, Statement, Terms};
 
 /// A model is mostly distances if it has this many pairs at a distance for each other propagator, but for a few.
 const PAIRS_PER_OTHER: u64 = 4;
@@ -33,6 +33,10 @@ pub(crate) struct Structure {
     pub measure: Option<(Measure, Vec<IntVar>)>,
     /// Each variable that is a total of costs, with those.
     pub totals: Vec<(IntVar, Arc<Terms>)>,
+    /// Each variable that is the cost of a sourcing problem, with that and its counts.
+    pub sourcing: Vec<(IntVar, Arc<Sourcing>, Vec<IntVar>)>,
+    /// Whether a good part of the propagators are linear inequalities without a condition.
+    pub has_many_rows: bool,
     /// The graphs that must have no cycle.
     pub digraphs: Vec<Digraph>,
     /// Whether the constraints are mostly distances, and reach most variables of the measure.
@@ -48,6 +52,7 @@ impl Structure {
         let (mut lower_bounds, mut functions) = (LowerBounds::default(), FxHashMap::default());
         let (mut pairs, mut others, mut is_at_distance) =
             (0_u64, 0, vec![false; objective.map_or(0, |_| domains.var_count())]);
+        let mut linear = 0;
         for (number, (propagator, guard)) in (0..).zip(flat.propagators()) {
             let (before, mut ticks, mut listed) = (pairs, 4, 0);
             let mut at_distance = |vars: &[IntVar]| {
@@ -73,7 +78,7 @@ impl Structure {
                     {
                         lower_bounds.entry(term.slot ^ 1).or_default().push(number);
                     }
-                    ticks += 2 * terms.len() as u64;
+                    (ticks, linear) = (ticks + 2 * terms.len() as u64, linear + 1);
                 }
                 Statement::Separated { xs, ys, .. } => pairs = pairs.saturating_add(at_distance(xs) * at_distance(ys)),
                 Statement::Spaced { vars, .. } => pairs = pairs.saturating_add(at_distance(vars).pow(2) / 2),
@@ -82,6 +87,9 @@ impl Structure {
                     functions.insert(result.slot, number);
                 }
                 Statement::Costs { total, terms } => this.totals.push((total, Arc::clone(terms))),
+                Statement::Sourcing { total, problem, counts } => {
+                    this.sourcing.push((total, Arc::clone(problem), counts.to_vec()));
+                }
                 Statement::Acyclic(graph) if objective.is_some() => this.digraphs.push(graph.clone()),
                 _ => {}
             };
@@ -97,6 +105,7 @@ impl Structure {
             this.measure = reader.measure(objective, &functions);
         }
         let reaches = |vars: &[IntVar]| 2 * vars.iter().filter(|var| is_at_distance[var.index()]).count() >= vars.len();
+        this.has_many_rows = 4 * linear >= flat.propagators().len();
         this.is_mostly_distances = PAIRS_PER_OTHER * others.saturating_sub(FEW_OTHERS) < pairs
             && this.measure.as_ref().is_some_and(|(_, vars)| reaches(vars));
         Ok(this)

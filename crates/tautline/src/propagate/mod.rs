@@ -13,8 +13,8 @@ mod singleton;
 mod watch_lists;
 
 pub use context::{Conflict, Context, Lazy, Reason, Scope, because};
-pub use describe::{Description, Digraph};
-pub(crate) use describe::{Price, Statement, Term, Terms};
+pub use describe::{Description, Digraph, Sourcing, Supplier};
+pub(crate) use describe::{NO_RATE, Price, Span, Statement, Term, Terms};
 pub(crate) use engine::{Engine, Halt};
 pub use explanation::Explanation;
 pub use propagator::Propagator;

@@ -53,6 +53,11 @@ pub trait Relaxation {
         true
     }
 
+    /// The part of its share of the time that it now has a use for, from 0 to 1. By default all.
+    fn appetite(&self) -> f64 {
+        1.0
+    }
+
     /// Is told of values of a support, and decisions, that no better solution has all together. If it says that it will
     /// avoid them, it is asked again before the node is divided. By default it does not.
     fn exclude(&mut self, nogood: &[Lit]) -> bool {

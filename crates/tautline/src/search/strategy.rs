@@ -79,6 +79,7 @@ pub struct Strategy {
     pub(crate) linear_relaxation: Option<bool>,
     pub(crate) local_search: bool,
     pub(crate) relaxations: bool,
+    pub(crate) subgradient: bool,
     pub(crate) presolve: Presolve,
     pub(crate) workers: Vec<WorkerPlan>,
     pub(crate) trees: Vec<RelaxationPlan>,
@@ -101,6 +102,7 @@ impl Default for Strategy {
             linear_relaxation: None,
             local_search: true,
             relaxations: true,
+            subgradient: false,
             presolve: Presolve::Auto,
             workers: Vec::new(),
             trees: Vec::new(),
@@ -194,7 +196,15 @@ impl Strategy {
         self
     }
 
-    /// Switches the subsolver that an objective on an [acyclic](crate::acyclic) graph gets, which is on by default.
+    /// Has each [Lagrangian](crate::Decomposition) relaxation find its multipliers by subgradient steps, even where it
+    /// knows a faster way. Off by default.
+    pub fn subgradient(&mut self, always: bool) -> &mut Self {
+        self.subgradient = always;
+        self
+    }
+
+    /// Switches the relaxations that a model gets by its structure, which are on by default: for an objective on an
+    /// [acyclic](crate::acyclic) graph, and for a [sourcing](crate::sourcing_cost) problem.
     pub fn relaxations(&mut self, enabled: bool) -> &mut Self {
         self.relaxations = enabled;
         self

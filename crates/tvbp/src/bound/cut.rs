@@ -1,6 +1,6 @@
 //! What one set of rents proves about the packages that can be met together.
 
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Spend, Stopped};
 use crate::week::{Fate, Week};
 
 /// A knapsack constraint that every plan keeps: the `extra` rents of the packages that it meets are within `budget`.
@@ -17,7 +17,7 @@ impl Cut {
     ///
     /// This rounds the Lagrangian bound down to a sum of prices, and to one whose packages fit the budget. Prices are
     /// rounded up to a coarser unit where the table would otherwise be too long.
-    pub fn best_revenue(&self, week: &Week, fates: &[Fate], desk: &mut impl Desk) -> Result<i64, Stopped> {
+    pub fn best_revenue(&self, week: &Week, fates: &[Fate], desk: &mut impl Spend) -> Result<i64, Stopped> {
         let with_fate = |fate: Fate| (0..fates.len()).filter(move |&package| fates[package] == fate);
         let price = |package: usize| week.offers[package].price;
         let budget = with_fate(Fate::Met).fold(self.budget, |left, package| left.saturating_sub(self.extra[package]));

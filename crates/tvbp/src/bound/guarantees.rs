@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use tautline::Flow;
+use tautline::{Conflict, Flow, IntVar, Relaxation, Relaxed, TreeNode};
 
-use crate::desk::{Desk, Stopped, WORK_PER_TICK};
+use crate::desk::{AtNode, Spend, Stopped, WORK_PER_TICK};
 use crate::routes::Routes;
 use crate::week::{Spots, Week};
 
@@ -45,14 +45,9 @@ impl Guarantees {
         }
     }
 
-    /// The share of a package's price that it keeps after the rewards. Only packages that are wholly met keep any.
-    pub fn profit_share(&self, package: usize) -> f64 {
-        1.0 - self.shares[package].iter().map(|share| share.0).sum::<f64>()
-    }
-
     /// Solves the flow problem, and moves the rewards by about `stride` of the prices. Returns the plan, and a bound on
     /// all plans within the flow's bounds.
-    pub fn step(&mut self, stride: f64, desk: &mut impl Desk) -> Result<(Spots, i64), Stopped> {
+    pub fn step(&mut self, stride: f64, desk: &mut impl Spend) -> Result<(Spots, i64), Stopped> {
         let week = &*self.week;
         let mut spent = 0;
         let mut spend = |work: u64| {
@@ -102,24 +97,17 @@ pub(crate) fn stride(first: f64, step: usize, steps: usize) -> f64 {
 }
 
 /// The bound of the linear relaxation.
-#[derive(Clone, Debug)]
 pub(crate) struct LinearBound {
-    relaxation: Guarantees,
-    steps: usize,
+    pub guarantees: Guarantees,
+    pub revenue: IntVar,
 }
 
-impl LinearBound {
-    const STEPS: usize = 300;
-
-    pub fn new(relaxation: Guarantees) -> Self {
-        Self { relaxation, steps: 0 }
-    }
-
-    /// Returns whether there is more to do.
-    pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
-        let (_, bound) = self.relaxation.step(stride(0.05, self.steps, Self::STEPS), desk)?;
-        desk.prove(bound.max(desk.best()));
-        self.steps += 1;
-        Ok(self.steps < Self::STEPS)
+impl Relaxation for LinearBound {
+    fn solve(&mut self, node: &mut TreeNode) -> Result<Relaxed, Conflict> {
+        const STEPS: usize = 300;
+        let step = node.visits() as usize;
+        let (_, bound) = AtNode::run(node, None, |at| self.guarantees.step(stride(0.05, step, STEPS), at))?;
+        node.post(self.revenue.le(bound))?;
+        Ok(if step + 1 < STEPS { Relaxed::Unfinished } else { Relaxed::Support(Vec::new()) })
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::cut::Cut;
 use super::knapsack::{Basket, Knapsack, OUT_OF_REACH, Shopper};
-use crate::desk::{Desk, Stopped};
+use crate::desk::{Spend, Stopped};
 use crate::week::{Fate, Week};
 
 /// The multipliers.
@@ -26,8 +26,6 @@ pub(crate) struct Descent {
     pub stride: f64,
     /// How often each package's knapsack may branch.
     pub branchings: usize,
-    /// A bound below this revenue is good enough.
-    pub enough: i64,
 }
 
 /// A bound, in ticks, and the cut that it comes from.
@@ -43,7 +41,7 @@ pub(crate) struct Market {
     /// Ticks in one unit of price.
     pub scale: i64,
     /// Ticks in the average price of a spot.
-    spot_price: f64,
+    pub spot_price: f64,
     /// Keeps all rents together below [`OUT_OF_REACH`].
     highest_rent: i64,
     ceilings: Vec<Vec<i64>>,
@@ -52,7 +50,10 @@ pub(crate) struct Market {
     /// Indexed like the rents, as is `excess`. A sector's row includes the rent of the break.
     ticks: Vec<i64>,
     /// Demand less supply.
-    excess: Vec<f64>,
+    pub excess: Vec<f64>,
+    /// For each package, the ticks that meeting it is charged beside the rents, and whether it was last met.
+    pub charges: Vec<i128>,
+    pub is_met: Vec<bool>,
 }
 
 impl Market {
@@ -78,6 +79,8 @@ impl Market {
             knapsack: Knapsack::default(),
             ticks: vec![0; rents],
             excess: vec![0.0; rents],
+            charges: vec![0; week.offers.len()],
+            is_met: vec![false; week.offers.len()],
             week,
         }
     }
@@ -111,7 +114,7 @@ impl Market {
     }
 
     /// The best of a range of slopes for [`Self::rents_by_appeal`].
-    pub fn first_rents(&mut self, fates: &[Fate], desk: &mut impl Desk) -> Result<(Rents, Appraisal), Stopped> {
+    pub fn first_rents(&mut self, fates: &[Fate], desk: &mut impl Spend) -> Result<(Rents, Appraisal), Stopped> {
         let mut rents = self.rents_by_appeal(1.0);
         let mut best = (rents.clone(), self.appraise(&mut rents, fates, 0, desk)?);
         for factor in [1.15, 0.87] {
@@ -134,7 +137,7 @@ impl Market {
         rents: &mut Rents,
         fates: &[Fate],
         branchings: usize,
-        desk: &mut impl Desk,
+        desk: &mut impl Spend,
     ) -> Result<Appraisal, Stopped> {
         self.shop(rents, fates, branchings, true, desk)
     }
@@ -146,7 +149,7 @@ impl Market {
         fates: &[Fate],
         branchings: usize,
         both_ways: bool,
-        desk: &mut impl Desk,
+        desk: &mut impl Spend,
     ) -> Result<Appraisal, Stopped> {
         let (week, breaks) = (&*self.week, self.week.breaks());
         let mut budget = 0;
@@ -169,7 +172,7 @@ impl Market {
                 let branchings = if fate == Fate::GivenUp { 0 } else { branchings };
                 extra = (self.knapsack.met(shopper, &mut rents.rewards[package], branchings, &mut dear) - unmet).max(0);
             }
-            let profit = offer.price * self.scale - extra;
+            let profit = i128::from(offer.price * self.scale - extra) - self.charges[package];
             let is_met = fate == Fate::Met || (fate == Fate::Open && profit > 0);
             for &(at, share) in if is_met { &dear } else { &cheap } {
                 self.excess[at] += share;
@@ -177,7 +180,8 @@ impl Market {
                     self.excess[row + at] += share;
                 }
             }
-            profits += if is_met { i128::from(profit) } else { 0 };
+            profits += if is_met { profit } else { 0 };
+            self.is_met[package] = is_met;
             budget -= unmet;
             extras.push(extra);
             desk.spend(std::mem::take(&mut self.knapsack.work))?;
@@ -194,8 +198,8 @@ impl Market {
         rents: &mut Rents,
         fates: &[Fate],
         descent: Descent,
-        desk: &mut impl Desk,
-    ) -> Result<Appraisal, Stopped> {
+        desk: &mut impl Spend,
+    ) -> Result<(), Stopped> {
         const MOMENTUM: f64 = 0.8;
         const AVERAGING: f64 = 0.1;
         const LAST_STRIDE: f64 = 1.0 / 50.0;
@@ -205,15 +209,17 @@ impl Market {
         let mut best = (i128::MAX, rents.clone());
         let mut mean = rents.clone();
         let mut direction = vec![0.0; rents.rent.len()];
+        let mut enough = desk.steer(&self.is_met, 0.0, &mut self.charges);
         for step in 0..descent.steps {
-            let ticks = self.shop(rents, fates, descent.branchings, false, desk)?.ticks;
+            let ticks = self.shop(rents, fates, descent.branchings, false, desk)?.ticks - enough;
             if ticks < best.0 {
                 best = (ticks, rents.clone());
             }
-            if self.revenue(ticks) < descent.enough {
+            if ticks < 0 {
                 break;
             }
             let stride = descent.stride * LAST_STRIDE.powf(step as f64 / descent.steps as f64);
+            enough = desk.steer(&self.is_met, stride, &mut self.charges);
             for ((rent, direction), push) in rents.rent.iter_mut().zip(&mut direction).zip(self.pushes(&mean.rent)) {
                 *direction = MOMENTUM * *direction + (1.0 - MOMENTUM) * push;
                 *rent = (*rent + stride * *direction).max(0.0);
@@ -228,9 +234,12 @@ impl Market {
         }
         // The average of the last steps cancels their zigzag, and usually beats them all.
         mean.rewards.clone_from(&rents.rewards);
-        *rents =
-            if self.shop(&mut mean, fates, descent.branchings, false, desk)?.ticks < best.0 { mean } else { best.1 };
-        self.appraise(rents, fates, descent.branchings, desk)
+        *rents = if self.shop(&mut mean, fates, descent.branchings, false, desk)?.ticks - enough < best.0 {
+            mean
+        } else {
+            best.1
+        };
+        Ok(())
     }
 
     /// The subgradient, reshaped. Breaks of like audience have like rents at the optimum, so each is also pushed by the

@@ -4,6 +4,6 @@ pub(crate) mod cut;
 pub(crate) mod guarantees;
 mod knapsack;
 pub(crate) mod market;
-pub(crate) mod prover;
+pub(crate) mod packages;
 #[cfg(test)]
 mod tests;

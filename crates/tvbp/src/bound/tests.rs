@@ -2,48 +2,31 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use tautline::prelude::*;
+
 use super::guarantees::LinearBound;
 use super::knapsack::{Basket, Knapsack, OUT_OF_REACH, Shopper};
-use super::prover::Prover;
-use crate::desk::{Desk, Stopped};
-use crate::week::{Fate, Spots, Week};
+use super::packages::Packages;
+use crate::week::{Spots, Week};
 use crate::{Bound, Break, Generator, Instance, Package};
 
-/// Knows a revenue that can be had, and notes the least bound.
-struct Ledger {
-    best: i64,
-    bound: i64,
-    work_left: u64,
-}
-
-impl Desk for Ledger {
-    fn spend(&mut self, work: u64) -> Result<(), Stopped> {
-        self.work_left = self.work_left.checked_sub(work).ok_or(Stopped)?;
-        Ok(())
-    }
-
-    fn best(&self) -> i64 {
-        self.best
-    }
-
-    fn propose(&mut self, _: &Spots) {}
-
-    fn prove(&mut self, revenue: i64) {
-        self.bound = self.bound.min(revenue);
-    }
-}
-
-/// The bound with no help from the engine.
+/// The bound in a model that has no constraints but that the revenue `best` is to be beaten. Its first solution comes
+/// when the relaxation has done all that it can.
 fn bound(week: &Arc<Week>, kind: Bound, best: i64) -> i64 {
-    let mut ledger = Ledger { best, bound: i64::MAX, work_left: 15_000_000 };
+    let (mut model, week) = (Model::new(), Arc::clone(week));
+    let met: Arc<[BoolVar]> = model.bool_vars(week.offers.len()).into();
+    let revenue = model.var_of(sum(week.offers.iter().zip(met.iter()).map(|(offer, &met)| met * offer.price)));
+    model.add(revenue.gt(best));
+    model.maximize(revenue);
     if kind == Bound::Lp {
-        let mut job = LinearBound::new(crate::workers::relaxation(Arc::clone(week), &mut |_| true).unwrap());
-        while job.step(&mut ledger) == Ok(true) {}
+        let guarantees = move || crate::workers::relaxation(Arc::clone(&week), &mut |_| true);
+        model.strategy_mut().relaxation(1.0, move |_| Some(LinearBound { guarantees: guarantees()?, revenue }));
     } else {
-        let mut job = Prover::new(Arc::clone(week), vec![Fate::Open; week.offers.len()], kind);
-        while job.step(&mut ledger) == Ok(true) {}
+        let links: Vec<IntVar> = met.iter().map(|met| met.as_int()).collect();
+        let packages = move || Packages::new(Arc::clone(&week), kind, Arc::clone(&met), revenue);
+        model.strategy_mut().relaxation(1.0, move |team| team.lagrangian(-revenue, &links, packages()));
     }
-    ledger.bound
+    model.solve(Limits::none().with_solutions(1)).unwrap().bound().unwrap_or(best)
 }
 
 fn week(audiences: &[i64], packages: &[(i64, i64)]) -> Arc<Week> {

@@ -117,8 +117,9 @@ impl Packer {
                 appraisal
             }
             Some(rents) if self.attempts == 2 => {
-                let descent = Descent { steps: 100, stride: 0.03, branchings: 0, enough: 0 };
-                self.market.descend(rents, &self.fates, descent, desk)?
+                let descent = Descent { steps: 100, stride: 0.03, branchings: 0 };
+                self.market.descend(rents, &self.fates, descent, desk)?;
+                self.market.appraise(rents, &self.fates, 0, desk)?
             }
             Some(_) => return Ok(()),
         };
@@ -138,8 +139,9 @@ impl Packer {
         let fates: Vec<Fate> =
             selection.wanted.iter().map(|&wanted| if wanted { Fate::Met } else { Fate::GivenUp }).collect();
         let mut rents = self.market.unless_flat(self.rents.as_ref());
-        let descent = Descent { steps: 80, stride: 0.015, branchings: 0, enough: 0 };
-        let appraisal = self.market.descend(&mut rents, &fates, descent, desk)?;
+        let descent = Descent { steps: 80, stride: 0.015, branchings: 0 };
+        self.market.descend(&mut rents, &fates, descent, desk)?;
+        let appraisal = self.market.appraise(&mut rents, &fates, 0, desk)?;
         if self.cuts.len() == MAX_CUTS {
             self.cuts.remove(1);
         }

@@ -63,6 +63,16 @@ impl<A> Network<A> {
         &self.costs
     }
 
+    /// The tail and the head of each arc.
+    pub fn ends(&self) -> &[[usize; 2]] {
+        &self.ends
+    }
+
+    /// The supply of each node.
+    pub fn supplies(&self) -> &[i64] {
+        &self.supplies
+    }
+
     /// The same network with other amounts: `ranges.map(|range| model.int_var(range.clone()))`.
     pub fn map<B>(&self, amount: impl FnMut(&A) -> B) -> Network<B> {
         let amounts = self.amounts.iter().map(amount).collect();

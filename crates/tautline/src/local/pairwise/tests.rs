@@ -143,7 +143,7 @@ proptest! {
     fn the_proof_never_passes_the_optimum_and_meets_it_where_costs_are_exact(seed: u64, slack in 0..40_i64) {
         let Some(fixture) = Fixture::new(seed) else { return Ok(()) };
         let least = fixture.least_cost();
-        let Some(mut proof) = Proof::new(&fixture.network, least + slack) else { return Ok(()) };
+        let Some(mut proof) = Proof::new(&fixture.network, least + slack, |_, _| true) else { return Ok(()) };
         let mut found = None;
         let bound = loop {
             match proof.step() {

@@ -2,6 +2,7 @@
 
 mod digraph;
 mod price;
+mod sourcing;
 mod statement;
 mod terms;
 
@@ -10,6 +11,8 @@ use std::ops::Deref;
 pub use digraph::Digraph;
 pub(crate) use price::Price;
 use smallvec::SmallVec;
+pub(crate) use sourcing::{NO_RATE, Span};
+pub use sourcing::{Sourcing, Supplier};
 pub(crate) use statement::Statement;
 pub(crate) use terms::{Term, Terms};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Digraph, Terms};
+use super::{Digraph, Sourcing, Terms};
 use crate::domain::{Domains, IntVar, Lit, Relation, Sum};
 
 /// One statement of a [`Description`](super::Description).
@@ -71,6 +71,12 @@ pub(crate) enum Statement<'a> {
         total: IntVar,
         terms: &'a Arc<Terms>,
     },
+    /// `total` is the least cost of meeting the demands with these counts of copies.
+    Sourcing {
+        total: IntVar,
+        problem: &'a Arc<Sourcing>,
+        counts: &'a [IntVar],
+    },
     /// At most `most` variables differ from their old values.
     Changes {
         old: &'a [(IntVar, i64)],
@@ -92,6 +98,7 @@ impl Statement<'_> {
             | Self::Element { result, .. }
             | Self::DistinctCount { result, .. }
             | Self::Costs { total: result, .. }
+            | Self::Sourcing { total: result, .. }
             | Self::Defines(result) => Some(result),
             _ => None,
         }

@@ -3,14 +3,14 @@
 use crate::domain::{Domains, Lit};
 
 /// The least and the greatest value of a column.
-pub(super) type Bounds = [i64; 2];
+pub(in crate::relax) type Bounds = [i64; 2];
 
 /// Column 0 is the constant 0.
-pub(super) const ZERO: u32 = 0;
+pub(in crate::relax) const ZERO: u32 = 0;
 
 /// Each column is a whole number in every solution.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Column {
+pub(in crate::relax) enum Column {
     /// A variable, or its negation.
     Slot(u32),
     /// 1 where the literal holds, else 0.
@@ -66,7 +66,7 @@ impl Column {
 
 /// A column from 0 to 1, or one less that column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Indicator {
+pub(in crate::relax) struct Indicator {
     pub column: u32,
     pub is_negated: bool,
 }

@@ -13,13 +13,13 @@
 
 mod branching;
 mod build;
-mod column;
+pub(super) mod column;
 mod cuts;
 mod guidance;
 mod pool;
 mod program;
 mod proof;
-mod row;
+pub(super) mod row;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -30,7 +30,7 @@ use tautline_simplex::{BasisStatus, Simplex, Variable};
 
 use self::branching::PseudoCosts;
 pub(crate) use self::branching::Split;
-pub(super) use self::build::{Linearization, linearize};
+pub(super) use self::build::{Linearization, Request, linearize};
 use self::column::{Bounds, ZERO};
 pub(crate) use self::cuts::Separator;
 use self::pool::{Pace, Pooled};
@@ -88,11 +88,12 @@ impl Lp {
     pub fn new(
         flat: &Flat,
         objective: Option<IntVar>,
-        kept: impl IntoIterator<Item = IntVar>,
+        kept: &[IntVar],
         engine: &mut Engine,
     ) -> Result<Option<Self>, Interrupted> {
-        let Linearization { program, bounds, rows, objective_row } =
-            linearize(flat, objective, kept, &engine.domains, &mut engine.clock)?;
+        let request = Request { objective, kept, ..Request::default() };
+        let Linearization { program, bounds, rows, objective_row, .. } =
+            linearize(flat, request, &engine.domains, &mut engine.clock)?;
         if rows.is_empty() && program.structures.is_empty() {
             return Ok(None);
         }

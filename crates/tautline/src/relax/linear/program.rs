@@ -4,7 +4,7 @@ use super::column::{Column, Indicator, ZERO};
 use super::cuts::Structures;
 use crate::graph::Adjacency;
 
-pub(super) struct Program {
+pub(in crate::relax) struct Program {
     pub columns: Vec<Column>,
     /// For each variable, the columns that take their bounds from it.
     pub watched: Adjacency,
@@ -14,7 +14,7 @@ pub(super) struct Program {
     pub values: Adjacency<(i64, Indicator)>,
     /// The column to minimise, or [`ZERO`].
     pub objective: u32,
-    pub structures: Structures,
+    pub(super) structures: Structures,
 }
 
 impl Program {

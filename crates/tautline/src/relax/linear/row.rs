@@ -9,7 +9,7 @@ const MAX_WEIGHT: u128 = 1 << 62;
 
 /// `Σ weight · column ≤ limit`, or `=`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Row {
+pub(in crate::relax) struct Row {
     /// By rising column.
     pub terms: Vec<(u32, i64)>,
     pub limit: i128,
@@ -22,7 +22,7 @@ pub(super) struct Row {
 
 /// The least and the greatest value of a weighted column.
 #[inline]
-pub(super) fn extremes(weight: i128, [low, high]: Bounds) -> [i128; 2] {
+pub(in crate::relax) fn extremes(weight: i128, [low, high]: Bounds) -> [i128; 2] {
     let ends = [weight * i128::from(low), weight * i128::from(high)];
     if weight > 0 { ends } else { [ends[1], ends[0]] }
 }
@@ -75,7 +75,7 @@ impl Row {
 
 /// `constant + Σ weight · column`, where a column may come more than once. It remembers an overflow.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Form {
+pub(in crate::relax) struct Form {
     pub terms: Vec<(u32, i128)>,
     pub constant: i128,
     has_overflowed: bool,

@@ -102,7 +102,7 @@ fn check_rows(model: &Model, more: impl FnOnce(&mut Lp, &mut Engine) -> Vec<Form
     if solutions.is_empty() || engine.propagate().is_err() {
         return;
     }
-    let Some(mut lp) = Lp::new(&whole.flat, whole.minimized(), [], &mut engine).unwrap() else { return };
+    let Some(mut lp) = Lp::new(&whole.flat, whole.minimized(), &[], &mut engine).unwrap() else { return };
     let mut forms = more(&mut lp, &mut engine);
     let rows = lp.active.iter().chain(&lp.waiting).map(|pooled| &pooled.row).chain([&lp.objective_row]);
     let sides = |row: &Row| [Some(Form::of_row(row)), row.is_equality.then(|| Form::of_row(row).negated())];

@@ -177,7 +177,7 @@ impl<'a> BranchAndCut<'a> {
         let engine = &mut member.searcher.engine;
         let objective = objective.filter(|&objective| !engine.domains.is_fixed(objective));
         let trivial_bound = objective.map_or(0.0, |objective| engine.domains.lb(objective) as f64);
-        let lp = Lp::new(&team.problem.flat, objective, [], engine);
+        let lp = Lp::new(&team.problem.flat, objective, &[], engine);
         member.report();
         team.turn_spent += member.ticks();
         Ok(lp?.filter(|lp| objective.is_none() || lp.has_objective()).map(|lp| Started {

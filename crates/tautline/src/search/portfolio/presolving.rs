@@ -30,12 +30,12 @@ pub(in crate::search) struct Presolving<'a> {
     /// The ticks of a thread after which the model is presolved, if it is.
     pub(super) due: Option<u64>,
     shared: &'a Shared<'a>,
-    presolved: OnceLock<Option<Staffed<'a>>>,
+    presolved: OnceLock<Staffed<'a>>,
 }
 
 impl<'a> Presolving<'a> {
     pub(super) fn new(problem: &Arc<Problem<'a>>, shared: &'a Shared<'a>) -> Self {
-        let (strategy, subsolvers) = (problem.strategy(), subsolvers::choose(problem));
+        let (strategy, subsolvers) = (problem.strategy(), subsolvers::choose(problem, !Self::is_wanted(problem)));
         let is_staffed = strategy.has_own_searches() || !subsolvers.is_empty();
         let due = match strategy.presolve {
             _ if !Self::is_wanted(problem) => None,
@@ -68,13 +68,16 @@ impl<'a> Presolving<'a> {
         self.presolved.get().is_some()
     }
 
-    /// The first thread to ask does the work, and the others wait for it.
-    pub(super) fn presolved(&self) -> Option<&Staffed<'a>> {
-        let staff = |(problem, reductions)| {
-            let problem = Arc::new(problem);
-            Staffed { subsolvers: subsolvers::choose(&problem), problem, reductions }
+    /// The first thread to ask does the work, and the others wait for it. If that gains nothing, it is the stated model.
+    pub(super) fn presolved(&self) -> &Staffed<'a> {
+        let staff = || {
+            let stated = &self.stated.problem;
+            let presolved =
+                Self::presolve(stated, None, self.shared).map(|(problem, reductions)| (Arc::new(problem), reductions));
+            let (problem, reductions) = presolved.unwrap_or_else(|| (Arc::clone(stated), Reductions::default()));
+            Staffed { subsolvers: subsolvers::choose(&problem, true), problem, reductions }
         };
-        self.presolved.get_or_init(|| Self::presolve(&self.stated.problem, None, self.shared).map(staff)).as_ref()
+        self.presolved.get_or_init(staff)
     }
 
     /// `None` if there is no time for it, or nothing to gain.

@@ -7,7 +7,7 @@ use super::{Lane, Team, Turn, Worker};
 use crate::propagate::Halt;
 use crate::search::optimize;
 use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
-use crate::search::subsolvers::Kind;
+use crate::search::subsolvers::{Kind, Plan};
 use crate::search::tree::TreeLane;
 
 /// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
@@ -84,12 +84,12 @@ impl<'a, 'p> Schedule<'a, 'p> {
             searched: 0,
             now: 0.0,
         };
-        strategy.workers.iter().for_each(|plan| this.seat_worker(plan, Origin::User));
-        strategy.trees.iter().for_each(|plan| this.seat(Box::new(TreeLane::new(plan.clone())), Origin::User));
+        strategy.workers.iter().for_each(|plan| this.seat(Plan::Worker(plan.clone()), Origin::User));
+        strategy.trees.iter().for_each(|plan| this.seat(Plan::Tree(plan.clone()), Origin::User));
         if presolving.due == Some(0) {
             this.presolve_at = None;
-            let staffed = presolving.presolved().inspect(|staffed| this.turn_to(staffed));
-            this.staff(staffed.unwrap_or(&presolving.stated), |_| true);
+            this.turn_to(presolving.presolved());
+            this.staff(presolving.presolved(), |_| true);
         } else {
             this.staff(&presolving.stated, |_| true);
         }
@@ -97,27 +97,35 @@ impl<'a, 'p> Schedule<'a, 'p> {
     }
 
     fn turn_to(&mut self, staffed: &Staffed<'a>) {
-        let team = self.teams[0].for_problem(staffed.problem.clone());
-        self.teams.push(team);
+        if staffed.problem.is_presolved() {
+            let team = self.teams[0].for_problem(staffed.problem.clone());
+            self.teams.push(team);
+        }
     }
 
-    fn seat_worker(&mut self, plan: &WorkerPlan, origin: Origin) {
-        self.seat(Box::new(WorkerLane { plan: plan.clone(), worker: None }), origin);
-    }
-
-    fn seat(&mut self, lane: Box<dyn Lane<'a> + 'a>, origin: Origin) {
+    fn seat(&mut self, plan: Plan, origin: Origin) {
+        let lane: Box<dyn Lane<'a>> = match plan {
+            Plan::Worker(plan) => Box::new(WorkerLane { plan, worker: None }),
+            Plan::Tree(plan) => Box::new(TreeLane::new(plan)),
+        };
         self.seats.push(Seat { lane, origin, team: self.teams.len() - 1, used: 0.0 });
     }
 
     /// Seats the wanted subsolvers and the complete searches of the latest model, in the place of their like.
     fn staff(&mut self, staffed: &Staffed<'a>, is_wanted: impl Fn(Kind) -> bool) {
-        self.seats.retain(|seat| seat.origin != Origin::Complete);
+        let team = self.teams.len() - 1;
+        self.seats.retain(|seat| seat.origin != Origin::Complete || seat.team == team);
         for subsolver in staffed.subsolvers.iter().filter(|subsolver| is_wanted(subsolver.kind)) {
             self.seats.retain(|seat| seat.origin != Origin::Subsolver(subsolver.kind));
-            self.seat_worker(&subsolver.plan, Origin::Subsolver(subsolver.kind));
+            self.seat(subsolver.plan.clone(), Origin::Subsolver(subsolver.kind));
         }
-        let (team, taken) = (self.teams.len() - 1, self.worker_shares().sum::<f64>());
-        let alone = taken >= DOMINANT_SHARE || self.teams[team].threads() == 1;
+        if self.seats.iter().any(|seat| seat.origin == Origin::Complete) {
+            return;
+        }
+        // What is only suspected of a model must not decide which searches it gets.
+        let certain = self.seats.iter().filter(|seat| seat.origin != Origin::Subsolver(Kind::SourcingInRows));
+        let alone =
+            certain.map(|seat| seat.lane.share()).sum::<f64>() >= DOMINANT_SHARE || self.teams[team].threads() == 1;
         let lanes = optimize::lanes(&mut self.teams[team], alone);
         self.seats.extend(lanes.into_iter().map(|lane| Seat { lane, origin: Origin::Complete, team, used: 0.0 }));
     }
@@ -126,11 +134,10 @@ impl<'a, 'p> Schedule<'a, 'p> {
     fn change_to_presolved(&mut self) {
         self.presolve_at = None;
         let presolving = self.presolving;
-        if let Some(staffed) = presolving.presolved() {
-            let is_new = |kind: Kind| presolving.stated.subsolvers.iter().all(|subsolver| subsolver.kind != kind);
-            self.turn_to(staffed);
-            self.staff(staffed, |kind| is_new(kind) || kind.gains_from(&staffed.reductions));
-        }
+        let staffed = presolving.presolved();
+        let is_new = |kind: Kind| presolving.stated.subsolvers.iter().all(|subsolver| subsolver.kind != kind);
+        self.turn_to(staffed);
+        self.staff(staffed, |kind| is_new(kind) || kind.gains_from(&staffed.reductions));
     }
 
     fn worker_shares(&self) -> impl Iterator<Item = f64> {

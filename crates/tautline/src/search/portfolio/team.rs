@@ -1,11 +1,15 @@
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Member, Shared};
-use crate::clock::Clock;
+use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
-use crate::domain::{Domains, IntVar, Lit};
+use crate::domain::{Cause, Domains, IntVar, Lit};
+use crate::error::Error;
 use crate::propagate::Halt;
+use crate::relax::lagrangian::MAX_UNIT;
+use crate::relax::{Decomposition, Lagrangian};
 use crate::search::searcher::Role;
 use crate::search::{Problem, Solution, Stats};
 
@@ -170,6 +174,49 @@ impl<'a> Team<'a> {
             self.shared.halt(halt);
             None
         })
+    }
+
+    /// The relaxation of a decomposition, for [`Strategy::relaxation`](crate::Strategy::relaxation). It bounds `cost` from
+    /// below, and has a block for each of the `links`. `None` if the search is over.
+    pub fn lagrangian<D: Decomposition>(
+        &mut self,
+        cost: IntVar,
+        links: &[IntVar],
+        decomposition: D,
+    ) -> Option<Lagrangian<D>> {
+        let (domains, objective) =
+            (&self.problem.flat.domains, self.problem.objective().map(|objective| objective.var));
+        let checked = links.iter().chain([&cost]).try_for_each(|&var| domains.check_view(var));
+        let error = match checked {
+            Err(fault) => fault.at("a decomposition"),
+            Ok(()) if links.iter().any(|&link| domains.lb(link) < 0) => {
+                Error::contract("a decomposition", "a link can be negative")
+            }
+            Ok(()) if !(1..=MAX_UNIT).contains(&decomposition.unit()) => {
+                Error::contract("a decomposition", "its unit is not from 1 to 2^46")
+            }
+            Ok(()) => {
+                let made = self.with_enforced_domains(|flat, domains, clock| {
+                    Lagrangian::new(flat, objective, (cost, links), decomposition, domains, clock)
+                });
+                return Some(made?.by_subgradient(self.problem.strategy().subgradient));
+            }
+        };
+        self.shared.fail(error);
+        None
+    }
+
+    /// Reads the model under its declared domains, with the named constraints switched on. `None` if the search is over.
+    pub(in crate::search) fn with_enforced_domains<T>(
+        &mut self,
+        read: impl FnOnce(&Flat, &Domains, &mut Clock) -> Result<T, Interrupted>,
+    ) -> Option<T> {
+        let (flat, mut clock) = (&self.problem.flat, self.shared.clock());
+        let mut domains = Cow::Borrowed(&flat.domains);
+        flat.selectors.iter().for_each(|&(switch, _)| _ = domains.to_mut().post(switch, Cause::Axiom));
+        let result = read(flat, &domains, &mut clock);
+        self.spend(clock.ticks);
+        result.ok()
     }
 
     /// A clock that lets a proposal be completed just after the search has stopped.

@@ -217,8 +217,8 @@ impl<'a> Searcher<'a> {
         }
         if strategy.linear_relaxation == Some(true) {
             let objective = problem.objective().map(|objective| objective.var);
-            let asked = strategy.branchers.iter().flat_map(|brancher| brancher.scope());
-            if let Some(lp) = Lp::new(&problem.flat, objective, asked, &mut self.engine)? {
+            let asked: Vec<_> = strategy.branchers.iter().flat_map(|brancher| brancher.scope()).collect();
+            if let Some(lp) = Lp::new(&problem.flat, objective, &asked, &mut self.engine)? {
                 self.decider
                     .relaxation
                     .insert(Box::new(PacedLp::new(lp, Use::Pruning)))

@@ -3,42 +3,58 @@
 mod feedback_set;
 mod pairwise;
 mod repair;
+mod sourcing;
 
 pub(super) use repair::Repair;
 
 use super::Problem;
 use super::strategy::WorkerPlan;
+use super::tree::RelaxationPlan;
 use crate::presolve::Reductions;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     FeedbackSet,
+    Sourcing,
+    SourcingInRows,
     Repair,
     PairwiseCosts,
+    PairwiseBound,
 }
 
 impl Kind {
     /// Whether presolve has recovered something that this subsolver reads.
     pub fn gains_from(self, reductions: &Reductions) -> bool {
         match self {
-            Self::FeedbackSet => false,
+            Self::FeedbackSet | Self::Sourcing | Self::SourcingInRows => false,
             Self::Repair => reductions.pair_relations > 0,
-            Self::PairwiseCosts => reductions.pair_relations + reductions.pair_costs > 0,
+            Self::PairwiseCosts | Self::PairwiseBound => reductions.pair_relations + reductions.pair_costs > 0,
         }
     }
 }
 
-pub(super) struct Subsolver {
-    pub kind: Kind,
-    pub plan: WorkerPlan,
+#[derive(Clone)]
+pub(super) enum Plan {
+    Worker(WorkerPlan),
+    Tree(RelaxationPlan),
 }
 
-pub(super) fn choose(problem: &Problem) -> Vec<Subsolver> {
+pub(super) struct Subsolver {
+    pub kind: Kind,
+    pub plan: Plan,
+}
+
+/// The rows are searched for structure only if `is_final`: no presolve is to come.
+pub(super) fn choose(problem: &Problem, is_final: bool) -> Vec<Subsolver> {
     let strategy = problem.strategy();
+    let (search, bound) = strategy.local_search.then(|| pairwise::plans(problem)).flatten().unzip();
     let plans = [
-        (Kind::FeedbackSet, strategy.relaxations.then(|| feedback_set::plan(problem))),
-        (Kind::Repair, strategy.local_search.then(|| repair::plan(problem))),
-        (Kind::PairwiseCosts, strategy.local_search.then(|| pairwise::plan(problem))),
+        (Kind::FeedbackSet, strategy.relaxations.then(|| feedback_set::plan(problem).map(Plan::Tree))),
+        (Kind::Sourcing, strategy.relaxations.then(|| sourcing::stated(problem).map(Plan::Tree))),
+        (Kind::SourcingInRows, (strategy.relaxations && is_final).then(|| sourcing::in_rows(problem).map(Plan::Tree))),
+        (Kind::Repair, strategy.local_search.then(|| repair::plan(problem).map(Plan::Worker))),
+        (Kind::PairwiseCosts, Some(search.map(Plan::Worker))),
+        (Kind::PairwiseBound, Some(bound.map(Plan::Tree))),
     ];
     plans.into_iter().filter_map(|(kind, plan)| Some(Subsolver { kind, plan: plan?? })).collect()
 }

@@ -36,26 +36,34 @@ impl RelaxationPlan {
 
 pub(in crate::search) struct TreeLane<'a> {
     plan: RelaxationPlan,
-    started: Option<(Box<dyn Relaxation>, Member<'a>, Tree)>,
+    relaxation: Option<Box<dyn Relaxation>>,
+    /// From the first turn in which the relaxation wants time.
+    started: Option<(Member<'a>, Tree)>,
 }
 
 impl<'a> TreeLane<'a> {
     pub fn new(plan: RelaxationPlan) -> Self {
-        Self { plan, started: None }
+        Self { plan, relaxation: None, started: None }
     }
 }
 
 impl<'a> Lane<'a> for TreeLane<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
-        let is_long = self.started.is_none() && self.plan.share >= LEADING_SHARE;
-        let (relaxation, member, tree) = match &mut self.started {
+        let is_made = self.relaxation.is_some();
+        if !is_made {
+            self.relaxation = (self.plan.make)(team);
+        }
+        let Some(relaxation) = &mut self.relaxation else { return Ok(Turn::Finished) };
+        if !is_made && relaxation.appetite() <= 0.0 {
+            return Ok(Turn::Continue);
+        }
+        let is_long = !is_made && self.plan.share >= LEADING_SHARE;
+        let (member, tree) = match &mut self.started {
             Some(started) => started,
             none => {
-                let Some(relaxation) = (self.plan.make)(team) else { return Ok(Turn::Finished) };
                 let role = Role { breaks_symmetry: false, ..Role::free(team.seed()) };
                 // Every thread's tree would be the same, so the others go depth first and meet other solutions.
-                let tree = Tree::new(if team.thread() == 0 { 0.0 } else { 1.0 });
-                none.insert((relaxation, Member::new(team, role)?, tree))
+                none.insert((Member::new(team, role)?, Tree::new(if team.thread() == 0 { 0.0 } else { 1.0 })))
             }
         };
         let start = member.ticks();
@@ -71,7 +79,11 @@ impl<'a> Lane<'a> for TreeLane<'a> {
     }
 
     fn share(&self) -> f64 {
-        let is_stuck = self.started.as_ref().is_some_and(|(.., tree)| tree.is_stuck());
-        self.plan.share * if is_stuck { STUCK_SHARE } else { 1.0 }
+        self.plan.share
+            * match &self.relaxation {
+                _ if self.started.as_ref().is_some_and(|(_, tree)| tree.is_stuck()) => STUCK_SHARE,
+                Some(relaxation) => relaxation.appetite().max(0.0).min(1.0),
+                None => 1.0,
+            }
     }
 }

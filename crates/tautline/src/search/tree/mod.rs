@@ -20,6 +20,7 @@ use crate::relax::{Findings, Relaxation, Relaxed, TreeNode};
 
 /// The conflicts allowed for completing a support or a proposal.
 const COMPLETION_CONFLICTS: u64 = 300;
+const FIRST_TRY_CONFLICTS: u64 = 20;
 /// The support of a node that can be divided anyway is tried while failures take no more than one part in this many.
 const WASTED_PARTS: u64 = 8;
 /// A relaxation is asked so often for another support, before the node is divided.
@@ -136,7 +137,12 @@ impl Tree {
             return Ok(self.split_on_first_open(node, blamed, member));
         }
         let mut findings = Findings::default();
-        let relaxed = Self::relax(&mut node, relaxation, member, end, &mut findings)?;
+        let relaxed = Self::relax(&mut node, relaxation, member, end, &mut findings);
+        if let Err(Halt::Interrupted) = relaxed {
+            // The team's own engine may still take them, just after the search has stopped.
+            findings.proposals.drain(..).for_each(|values| _ = team.propose(values));
+        }
+        let relaxed = relaxed?;
         for values in &findings.proposals {
             member.complete(literals(values, member)?, COMPLETION_CONFLICTS)?;
         }
@@ -147,7 +153,7 @@ impl Tree {
             support.extend(literals(values, member)?);
             // All at once is far cheaper than one at a time, and most supports are solutions.
             if !support.is_empty() && !is_beaten() {
-                member.complete(node.path.literals().chain(support.iter().copied()).collect(), 1)?;
+                member.complete(node.path.literals().chain(support.iter().copied()).collect(), FIRST_TRY_CONFLICTS)?;
             }
         }
         if is_beaten() {
@@ -161,7 +167,7 @@ impl Tree {
         }
         let domains = &member.searcher.engine.domains;
         // What the relaxation posted, or a better solution, may have ruled its support out.
-        let is_outdated = node.visits <= VISITS_FOR_SUPPORT && support.iter().any(|&lit| domains.is_false(lit));
+        let is_outdated = node.visits == 1 && support.iter().any(|&lit| domains.is_false(lit));
         match relaxed {
             _ if is_excluded && node.visits <= VISITS_FOR_SUPPORT || is_outdated => self.next = Some(node),
             Relaxed::Split(lit) if !domains.is_true(lit) && !domains.is_false(lit) => {

@@ -64,11 +64,22 @@ pub(super) fn positions(mut domain: u128) -> impl Iterator<Item = usize> {
 
 impl Graph {
     /// The graph and its root, for solutions that cost at most `limit` on the model's scale. `None` if it is too large.
-    pub fn new(network: &Network, limit: i64) -> Option<(Self, Node)> {
+    pub fn new(network: &Network, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<(Self, Node)> {
         let count = network.units.len();
         let width = network.units.iter().map(|unit| unit.width as usize).max().filter(|&width| width <= WIDEST)?;
-        let domains: Vec<u128> =
-            (0..count).map(|unit| network.domain(unit).map(|position| 1 << position).sum()).collect();
+        let domain = |unit: usize| {
+            let mover = &network.layout.movers[unit];
+            let is_allowed = |&position: &usize| {
+                mover
+                    .variables
+                    .iter()
+                    .zip(network.layout.axes[mover.axis].at(position))
+                    .all(|(&variable, &value)| allows(variable, value))
+            };
+            Some(network.domain(unit).filter(is_allowed).map(|position| 1 << position).sum())
+                .filter(|&domain| domain != 0)
+        };
+        let domains: Vec<u128> = (0..count).map(domain).collect::<Option<_>>()?;
         let mut entries = 0;
         for unit in 0..count {
             entries +=
@@ -101,7 +112,8 @@ impl Graph {
                 graph
                     .matrices
                     .resize(matrix + (u128::BITS - domains[other].leading_zeros()) as usize * blocks, [0; LANES]);
-                let (mut sum, interchangeable) = (0.0, network.are_interchangeable(unit, other));
+                let (mut sum, interchangeable) =
+                    (0.0, network.are_interchangeable(unit, other) && domains[unit] == domains[other]);
                 for there in positions(domains[other]) {
                     let line = graph.matrices[matrix + there * blocks..].as_flattened_mut();
                     for here in positions(domains[unit]) {

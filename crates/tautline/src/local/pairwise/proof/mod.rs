@@ -61,9 +61,10 @@ pub(crate) struct Proof {
 }
 
 impl Proof {
-    /// A search for solutions that cost at most `limit`, which is not negative. `None` if the network is too large.
-    pub fn new(network: &Network, limit: i64) -> Option<Self> {
-        let (graph, root) = Graph::new(network, limit)?;
+    /// A search for solutions that cost at most `limit`, which is not negative, and whose values `allows` accepts for
+    /// their variables. `None` if the network is too large, or a unit has no such position.
+    pub fn new(network: &Network, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<Self> {
+        let (graph, root) = Graph::new(network, limit, allows)?;
         Some(Self {
             limit: graph.scale.apply(limit).into(),
             failures: vec![0.0; graph.edges.len()],

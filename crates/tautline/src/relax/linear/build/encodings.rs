@@ -43,7 +43,7 @@ impl Builder<'_> {
     }
 
     /// For each variable, those of its literals that have a column, in order.
-    fn used_literals(&mut self) -> Adjacency<(Lit, Indicator)> {
+    pub(super) fn used_literals(&mut self) -> Adjacency<(Lit, Indicator)> {
         self.of_literal.resize(self.literals.known.len(), ZERO);
         self.clock.ticks += 8 * self.of_literal.len() as u64;
         let mut used = Vec::new();
@@ -58,8 +58,8 @@ impl Builder<'_> {
     }
 
     /// For each variable, those of its values that have an indicator.
-    pub(super) fn value_indicators(&mut self) -> Adjacency<(i64, Indicator)> {
-        let (used, domains) = (self.used_literals(), self.domains);
+    pub(super) fn value_indicators(&self, used: &Adjacency<(Lit, Indicator)>) -> Adjacency<(i64, Indicator)> {
+        let domains = self.domains;
         let both_signs = used.entries().iter().flat_map(|&(lit, indicator)| [(lit, indicator), (!lit, !indicator)]);
         let valued =
             both_signs.filter_map(|(lit, indicator)| Some((lit.var(), (value_under(lit, domains)?, indicator))));

@@ -23,11 +23,13 @@ const MOST_COLUMNS: usize = 150_000;
 
 /// A program as it is first written.
 pub(in crate::relax) struct Linearization {
-    pub(super) program: Program,
-    pub(super) bounds: Vec<Bounds>,
-    pub(super) rows: Vec<Row>,
+    pub program: Program,
+    pub bounds: Vec<Bounds>,
+    /// For each variable, those of its literals that have a column, in canonical form.
+    pub literals: Adjacency<(Lit, Indicator)>,
+    pub rows: Vec<Row>,
     /// The row that bounds the objective from below, if the objective is in no other. Else it is empty.
-    pub(super) objective_row: Row,
+    pub objective_row: Row,
 }
 
 struct Builder<'a> {
@@ -52,15 +54,29 @@ struct Builder<'a> {
     /// For each variable, whether it is the objective or in a row without conditions.
     is_constrained: Vec<bool>,
     structures: Structures,
+    focus: &'a [bool],
     /// Under which indicator the first view is at least the second.
     differences: Vec<(Indicator, [IntVar; 2])>,
 }
 
-/// Relaxes the model within `domains`, which are at the root. The `kept` variables stay columns.
+/// What is to be relaxed.
+#[derive(Default)]
+pub(in crate::relax) struct Request<'a> {
+    pub objective: Option<IntVar>,
+    /// These variables stay columns.
+    pub kept: &'a [IntVar],
+    /// Whether variables that are not in the objective stay columns too.
+    pub keeps_costless: bool,
+    /// These literals get columns.
+    pub literals: &'a [Lit],
+    /// If it is not empty, only the constraints on a variable that it marks are read.
+    pub focus: &'a [bool],
+}
+
+/// Relaxes the model within `domains`, which are at the root.
 pub(in crate::relax) fn linearize(
     flat: &Flat,
-    objective: Option<IntVar>,
-    kept: impl IntoIterator<Item = IntVar>,
+    Request { objective, kept, keeps_costless, literals, focus }: Request,
     domains: &Domains,
     clock: &mut Clock,
 ) -> Result<Linearization, Interrupted> {
@@ -79,21 +95,28 @@ pub(in crate::relax) fn linearize(
         is_constrained: vec![false; domains.var_count()],
         structures: Structures::default(),
         differences: Vec::new(),
+        focus,
         domains,
         clock,
     };
-    kept.into_iter().for_each(|var| builder.is_kept[var.index()] = true);
     objective.into_iter().for_each(|var| builder.is_constrained[var.index()] = true);
     let objective = objective.filter(|&var| !domains.is_fixed(var)).map_or(ZERO, |var| builder.slot_column(var.slot));
+    for &var in kept {
+        builder.is_kept[var.index()] = true;
+        builder.form(0, [(1, var)]);
+    }
+    literals.iter().for_each(|&lit| _ = builder.indicator(lit));
     for (propagator, guard) in flat.propagators().filter(|&(_, guard)| !domains.is_false(guard)) {
-        builder.read_propagator(&**propagator, guard);
+        if focus.is_empty() || propagator.scope().iter().any(|var| focus[var.index()]) {
+            builder.read_propagator(&**propagator, guard);
+        }
         builder.clock.spend(10)?;
     }
     builder.read_clauses(flat)?;
     builder.add_elements()?;
     builder.find_loads();
     builder.encode()?;
-    builder.finish(objective)
+    builder.finish(objective, keeps_costless)
 }
 
 impl Builder<'_> {
@@ -205,7 +228,7 @@ impl Builder<'_> {
             if !open_literals(clause, self.domains, &mut open) || self.literals.is_accounted_for(&open) {
                 continue;
             }
-            if self.is_full() {
+            if self.is_full() || !self.focus.is_empty() && open.iter().all(|lit| !self.focus[lit.var()]) {
                 open.iter().for_each(|lit| self.is_kept[lit.var()] = true);
             } else if let Some(place) = open.iter().position(|&lit| open.len() == 2 && self.is_lone_bound(lit, &uses)) {
                 let slot = IntVar { slot: open[place].code, ..IntVar::constant(0) };
@@ -224,13 +247,14 @@ impl Builder<'_> {
         lit.is_bound() && uses[var] == 1 && self.of_var[var] != ZERO && !self.literals.functions.contains_key(&var)
     }
 
-    fn finish(mut self, objective: u32) -> Result<Linearization, Interrupted> {
-        let objective_row = self.eliminate(objective)?;
-        let values = self.value_indicators();
+    fn finish(mut self, objective: u32, keeps_costless: bool) -> Result<Linearization, Interrupted> {
+        let objective_row = self.eliminate(objective, keeps_costless)?;
+        let literals = self.used_literals();
+        let values = self.value_indicators(&literals);
         let Self { columns, bounds, of_var, rows, structures, domains, .. } = self;
         let watched = (0..).zip(&columns).filter_map(|(number, column)| Some((column.var()?, number)));
         let watched = Adjacency::new(domains.var_count(), watched);
         let program = Program { columns, watched, of_var, values, objective, structures };
-        Ok(Linearization { program, bounds, rows, objective_row })
+        Ok(Linearization { program, bounds, literals, rows, objective_row })
     }
 }

@@ -3,13 +3,15 @@
 use super::Builder;
 use crate::clock::Interrupted;
 use crate::domain::{IntVar, Lit, Relation};
-use crate::propagate::{Digraph, Propagator, Statement};
+use crate::propagate::{Digraph, NO_RATE, Propagator, Sourcing, Statement};
 use crate::relax::linear::column::{Column, Indicator};
 use crate::relax::linear::cuts::{Circuit, Precedences, Resource, Task};
 use crate::relax::linear::row::Form;
 
 /// An element or a table with more choices than this is not relaxed.
 const MOST_CHOICES: usize = 2000;
+/// Nor is a sourcing problem with more pairs of a supplier and a product.
+const MOST_PAIRS: usize = 10_000;
 
 impl Builder<'_> {
     pub(super) fn read_propagator(&mut self, propagator: &dyn Propagator, guard: Lit) {
@@ -59,6 +61,9 @@ impl Builder<'_> {
             Statement::Table { vars, values, cells } => self.add_table(vars, values, cells),
             Statement::Spaced { vars, distance } if distance > 0 => self.add_spaced(vars, distance),
             Statement::Distinct { vars, spared } => self.distinct.push((vars.to_vec(), spared.to_vec())),
+            Statement::Sourcing { total, problem, counts } if self.focus.is_empty() => {
+                self.add_sourcing(total, problem, counts)
+            }
             Statement::Circuit(successors) => self.add_circuit(successors),
             Statement::Acyclic(graph) => self.add_acyclic(graph),
             Statement::Resource { tasks, capacity } => self.add_resource(tasks, capacity),
@@ -159,6 +164,45 @@ impl Builder<'_> {
             }
         }
         uses.into_iter().chain([one]).for_each(|form| self.add_equality(form, &[]));
+    }
+
+    /// A column for what each supplier gives of each product free, and one for what it sells.
+    fn add_sourcing(&mut self, total: IntVar, problem: &Sourcing, counts: &[IntVar]) {
+        if counts.len() * problem.demands.len() > MOST_PAIRS {
+            return;
+        }
+        let mut cost = self.form(0, [(-1, total)]);
+        let mut lacks: Vec<Form> = problem.demands.iter().map(|&demand| Form::constant(demand)).collect();
+        for (supplier, &count) in problem.suppliers.iter().zip(counts) {
+            let (opened, mut load) =
+                (self.indicator(count.ge(1)), self.form(0, [(-supplier.capacity.unwrap_or(0), count)]));
+            self.add_view(&mut cost, count, supplier.fee);
+            cost.add_indicator(opened, supplier.setup.into());
+            for (product, &demand) in problem.demands.iter().enumerate().filter(|entry| *entry.1 > 0) {
+                let (included, rate, mut amount) =
+                    (supplier.included[product], supplier.rates[product], Form::default());
+                for is_sold in
+                    [false, true].into_iter().filter(|&is_sold| if is_sold { rate != NO_RATE } else { included > 0 })
+                {
+                    let column = self.add_column(Column::Auxiliary);
+                    self.bounds[column as usize] = [0, demand];
+                    amount.push(column, 1);
+                    if is_sold {
+                        cost.push(column, rate.into());
+                    } else {
+                        let mut beyond = self.form(0, [(-included, count)]);
+                        beyond.push(column, 1);
+                        self.add_row(beyond, &[]);
+                    }
+                }
+                lacks[product].add(&amount, -1);
+                load.add(&amount, 1);
+                amount.add_indicator(opened, (-demand).into());
+                self.add_row(amount, &[]);
+            }
+            supplier.capacity.and_then(|_| self.add_row(load, &[]));
+        }
+        lacks.into_iter().chain([cost]).for_each(|form| _ = self.add_row(form, &[]));
     }
 
     /// The sum is at least that of the lowest values that are so far apart, and at most that of the highest.

@@ -5,7 +5,7 @@ const WIDTH: usize = 16;
 /// Sixteen floats that the compiler keeps in vector registers.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(crate) struct Lanes(pub [f32; WIDTH]);
+pub(super) struct Lanes(pub [f32; WIDTH]);
 
 impl Lanes {
     pub const ZERO: Lanes = Lanes([0.0; WIDTH]);
@@ -15,11 +15,6 @@ impl Lanes {
         let mut packed = vec![Lanes::ZERO; values.len().div_ceil(WIDTH)];
         Lanes::each_mut(&mut packed).zip(values).for_each(|(lane, value)| *lane = value);
         packed
-    }
-
-    #[inline(always)]
-    pub fn each(packed: &[Lanes]) -> impl Iterator<Item = f32> {
-        packed.iter().flat_map(|lanes| lanes.0)
     }
 
     #[inline(always)]

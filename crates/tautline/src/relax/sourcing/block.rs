@@ -1,22 +1,22 @@
-//! One contract against all services: the vector loops of the [ascent](super::ascent).
+//! One supplier against all products: the vector loops of the [method of multipliers](super::admm).
 
-use super::ascent::Share;
+use super::admm::Share;
 use super::lanes::Lanes;
-use super::market::Span;
+use crate::propagate::Span;
 
-/// The services in scaled units.
+/// The products in scaled units.
 #[derive(Clone, Debug)]
 pub(super) struct Demand {
-    /// The usage that no certain copy covers.
+    /// The demand that no certain copy covers.
     pub rest: Vec<Lanes>,
-    /// The room that a unit takes under a cap; of length one over all services.
+    /// The room that a unit takes under a capacity; of length one over all products.
     pub bulk: Vec<Lanes>,
 }
 
-/// The terms on which a contract supplies.
+/// The terms on which a supplier supplies.
 #[derive(Clone, Copy)]
 pub(super) struct Terms {
-    /// How far it is signed, times the stiffness.
+    /// How far it is open, times the penalty.
     scale: f32,
     copies: f32,
     cap_price: f32,
@@ -29,35 +29,35 @@ impl Terms {
     }
 }
 
-/// A contract in scaled units, with what it supplies at present.
+/// A supplier in scaled units, with what it supplies at present.
 #[derive(Clone, Debug)]
 pub(super) struct Block {
     pub fee: f32,
     pub setup: f32,
     /// The squared length of what one copy includes.
     pub copy_weight: f32,
-    pub cap: Option<f32>,
+    pub capacity: Option<f32>,
     pub included: Vec<Lanes>,
     pub rates: Vec<Lanes>,
-    /// Times the stiffness, so that it is directly the amount by which it lowers the prices.
+    /// Times the penalty, so that it is directly the amount by which it lowers the prices.
     pub supply: Vec<Lanes>,
 }
 
-/// How a contract's gain from the going prices changes around its present count.
+/// How a supplier's gain from the going prices changes around its present count.
 pub(super) struct Response {
     pub gain: f32,
     pub next_copy: f32,
     pub last_copy: f32,
-    /// The squared lengths of what signing supplies and of what a copy supplies.
-    pub signing_weight: f32,
+    /// The squared lengths of what opening supplies and of what a copy supplies.
+    pub opening_weight: f32,
     pub copy_weight: f32,
 }
 
 impl Block {
-    /// The copies whose allowances are not already taken off the usage.
+    /// The copies whose allowances are not already taken off the demand.
     #[inline(always)]
     pub fn free_copies(&self, copies: f32, span: Span) -> f32 {
-        if self.cap.is_some() { copies } else { copies - span.lo as f32 }
+        if self.capacity.is_some() { copies } else { copies - span.lo as f32 }
     }
 
     #[inline(always)]
@@ -85,7 +85,7 @@ impl Block {
         let (rest, bulk) = (&demand.rest[..n], &demand.bulk[..n]);
         let (included, rates) = (&self.included[..n], &self.rates[..n]);
         let [_, copies, cap_price] = terms.splat();
-        let [mut gain, mut next_copy, mut last_copy, mut signing_weight, mut copy_weight] = [Lanes::ZERO; 5];
+        let [mut gain, mut next_copy, mut last_copy, mut opening_weight, mut copy_weight] = [Lanes::ZERO; 5];
         for i in 0..n {
             let net = (going[i] - cap_price * bulk[i]).positive_part();
             let worth = net.min(rates[i]);
@@ -97,19 +97,19 @@ impl Block {
             gain = gain + (net - worth) * rest[i] + worth * cover;
             next_copy = next_copy + worth * room.positive_part().min(included);
             last_copy = last_copy + worth * last;
-            signing_weight = signing_weight + supplied * supplied;
+            opening_weight = opening_weight + supplied * supplied;
             copy_weight = copy_weight + last * last;
         }
         Response {
             gain: gain.sum(),
             next_copy: next_copy.sum(),
             last_copy: last_copy.sum(),
-            signing_weight: signing_weight.sum(),
+            opening_weight: opening_weight.sum(),
             copy_weight: copy_weight.sum(),
         }
     }
 
-    /// The room that the best supply would take under the cap, and how fast a higher cap price shrinks it.
+    /// The room that the best supply would take under the capacity, and how fast a higher capacity price shrinks it.
     #[inline(always)]
     pub fn load(&self, going: &[Lanes], demand: &Demand, terms: Terms) -> (f32, f32) {
         let n = going.len();
@@ -128,7 +128,7 @@ impl Block {
         (load.sum(), give.sum())
     }
 
-    /// Supplies each service until its going price falls to this contract's cost, or it can carry no more.
+    /// Supplies each product until its going price falls to this supplier's cost, or it can carry no more.
     #[inline(always)]
     pub fn resupply(&mut self, going: &mut [Lanes], demand: &Demand, terms: Terms) {
         let n = going.len();

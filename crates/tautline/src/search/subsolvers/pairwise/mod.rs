@@ -1,16 +1,20 @@
-//! Runs the local search and the proof in the portfolio, and trades solutions and bounds with it.
+//! Runs the local search on pairwise costs in the portfolio, and trades solutions with it.
+
+mod bound;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use self::bound::MessagePassing;
 use crate::domain::{Assignment, IntVar};
 use crate::local::pairwise::network::{Network, Positions};
 use crate::local::pairwise::problem::Variable;
-use crate::local::pairwise::proof::{Finding, Proof};
 use crate::local::pairwise::read::{Goal, Reading, read};
 use crate::local::pairwise::schedule::Search;
 use crate::propagate::Statement;
 use crate::search::strategy::WorkerPlan;
+use crate::search::tree::RelaxationPlan;
 use crate::search::{Problem, Solution, Team, Turn, Worker};
 
 /// On such models the complete search seldom finds the better solutions. It gets all the time once this search is spent.
@@ -18,20 +22,21 @@ const SHARE: f64 = 0.96;
 const WORK_PER_TICK: u64 = 10;
 /// The search works this many times as long as the last proposal took before it makes the next.
 const WORK_PER_PROPOSAL: u64 = 20;
-/// Until it is spent it works this many times as long as the proof, or just as long if the proof may end within that.
-const WORK_PER_PROOF: u64 = 16;
 /// After this many refusals in a row, the constraints that it does not see are taken to be the hard part.
 const MOST_REFUSALS: u32 = 200;
 
 /// For a model that wants some pairwise costs low.
-pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
+pub(super) fn plans(problem: &Problem) -> Option<(WorkerPlan, RelaxationPlan)> {
     let goal = Goal::of(&problem.structure, problem.objective().is_some())?;
     // The first thread to come builds the tables for all.
     let task = OnceLock::new();
-    Some(WorkerPlan::new(SHARE, move |team: &mut Team| {
-        let task = task.get_or_init(|| Task::new(&goal, team).map(Arc::new)).clone();
-        task.and_then(|task| LocalSearch::new(task, team))
-    }))
+    let task = Arc::new(move |team: &mut Team| task.get_or_init(|| Task::new(&goal, team).map(Arc::new)).clone());
+    let for_bound = Arc::clone(&task);
+    let bound = RelaxationPlan::new(SHARE, move |team| {
+        let objective = team.problem.objective().filter(|_| team.thread() == 0)?;
+        Some(MessagePassing::new(for_bound(team)?, objective.var))
+    });
+    Some((WorkerPlan::new(SHARE, move |team| task(team).and_then(|task| LocalSearch::new(task, team))), bound))
 }
 
 /// What all threads work on.
@@ -44,6 +49,9 @@ struct Task {
     cap: i64,
     /// The values to start from.
     wishes: Vec<Option<i64>>,
+    /// The work of the first thread's search when it last rested with a solution known, and whether it is spent.
+    searched: AtomicU64,
+    is_spent: AtomicBool,
 }
 
 impl Task {
@@ -58,7 +66,7 @@ impl Task {
         let hints: HashMap<IntVar, i64> = model.hints().into_iter().collect();
         let wish = |(var, variable): (_, &Variable)| variable.homes.first().or(hints.get(var)).copied();
         let wishes = vars.iter().zip(&problem.variables).map(wish).collect();
-        Some(Self { network, vars, costed, offset, cap, wishes })
+        Some(Self { network, vars, costed, offset, cap, wishes, searched: 0.into(), is_spent: false.into() })
     }
 
     fn positions(&self, solution: &Solution) -> Option<Positions> {
@@ -72,27 +80,11 @@ impl Task {
         let highest = best.map_or(self.cap, |(best, objective)| best.assignment().value(objective.var) - 1);
         (i128::from(highest) - self.offset).clamp(-1, i64::MAX.into()) as i64
     }
-
-    /// Says that no solution that beats the best has a cost below `cost`.
-    fn prove(&self, team: &mut Team, cost: i64) {
-        if let (Some(objective), Ok(bound)) = (team.problem.objective(), i64::try_from(self.offset + i128::from(cost)))
-        {
-            team.prove_bound(objective.signed(bound));
-        }
-    }
-}
-
-enum Proving {
-    /// For a solution, which gives it a limit.
-    Waiting,
-    Running(Box<Proof>),
-    Over,
 }
 
 struct LocalSearch {
     task: Arc<Task>,
     search: Search,
-    proving: Proving,
     /// The cost of the last plan that was proposed or came from the team.
     shared_cost: i64,
     next_proposal: u64,
@@ -114,13 +106,12 @@ impl LocalSearch {
                 fewest.map_or(0, |(.., position)| position)
             })
         });
-        let proves = team.thread() == 0 && team.problem.objective().is_some();
         let mut clock = team.shared.clock();
         let search = Search::new(Arc::clone(network), start.collect(), team.seed(), &mut clock);
         team.spend(clock.ticks);
+        task.is_spent.fetch_or(search.is_none(), Ordering::Relaxed);
         Some(Self {
             search: search?,
-            proving: if proves { Proving::Waiting } else { Proving::Over },
             shared_cost: i64::MAX,
             next_proposal: 0,
             seen: None,
@@ -195,43 +186,6 @@ impl LocalSearch {
             self.search.adopt(&positions);
         }
     }
-
-    /// Returns the work done, or `None` if it is not the proof's turn.
-    fn prove_a_little(&mut self, team: &mut Team) -> Option<u64> {
-        let (task, spent, searched) = (&*self.task, self.is_spent(), self.search.work());
-        let is_due = |proof: &Proof| {
-            proof.work * if proof.may_end_within(WORK_PER_PROOF * searched) { 1 } else { WORK_PER_PROOF } <= searched
-        };
-        match &mut self.proving {
-            Proving::Waiting if self.search.is_resting() && searched > 0 && team.best().is_some() => {
-                let limit = task.limit(team);
-                let proof = (limit >= 0).then(|| Proof::new(&task.network, limit)).flatten();
-                self.proving = proof.map_or(Proving::Over, |proof| Proving::Running(Box::new(proof)));
-                task.prove(team, 0);
-                Some(0)
-            }
-            Proving::Running(proof) if spent || is_due(proof) => {
-                let (before, nodes) = (proof.work, proof.nodes);
-                proof.lower_limit(task.limit(team).max(0));
-                let finding = proof.step();
-                let work = proof.work - before;
-                team.count_nodes(proof.nodes - nodes);
-                match finding {
-                    Finding::Nothing => {}
-                    Finding::Bound(cost) => task.prove(team, cost),
-                    Finding::Plan(positions) => {
-                        team.propose(task.vars.iter().copied().zip(task.network.values(&positions)));
-                    }
-                    Finding::LastBound(cost) => {
-                        task.prove(team, cost);
-                        self.proving = Proving::Over;
-                    }
-                }
-                Some(work)
-            }
-            _ => None,
-        }
-    }
 }
 
 /// `None` stands for a model that turned out too large, or that was solved meanwhile.
@@ -239,11 +193,14 @@ impl Worker for Option<LocalSearch> {
     fn run(&mut self, team: &mut Team) -> Turn {
         let Some(this) = self else { return Turn::Finished };
         loop {
-            let work = match this.prove_a_little(team) {
-                Some(work) => work,
-                None if this.is_spent() => return Turn::Finished,
-                None => this.search_a_little(team),
-            };
+            if team.thread() == 0 && this.search.is_resting() && team.shared.gap().0.is_some() {
+                this.task.searched.store(this.search.work(), Ordering::Relaxed);
+            }
+            if this.is_spent() {
+                this.task.is_spent.fetch_or(team.thread() == 0, Ordering::Relaxed);
+                return Turn::Finished;
+            }
+            let work = this.search_a_little(team);
             if !team.spend(work / WORK_PER_TICK + 1) {
                 return Turn::Continue;
             }

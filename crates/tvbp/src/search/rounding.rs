@@ -1,0 +1,133 @@
+//! Greedy rounding of the linear relaxation, one package at a time (Benoist, Bourreau and Rottembourg 2007, Figure 2).
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use tautline::Flow;
+use tautline_simplex::{Limits, Simplex, Status, Variable};
+
+use crate::desk::{Desk, Meter, Stopped, WORK_PER_TICK, pass};
+use crate::routes::{Routes, feasible_flow};
+use crate::week::Week;
+
+/// A value this near to 0 or 1 counts as whole.
+const TOLERANCE: f64 = 1e-6;
+/// Each arc costs up to this part of the mean price of a spot. Among equal plans the simplex would wander far.
+const TIE_BREAK: f64 = 1e-3;
+
+/// The program has a column for each arc of the network, and then one for how far each package is met.
+pub(crate) struct Rounding {
+    week: Arc<Week>,
+    routes: Routes,
+    program: Simplex,
+    arcs: usize,
+    /// A plan that has the packages which are rounded so far.
+    flow: Flow,
+    /// The packages that are neither rounded nor given up.
+    open: Vec<usize>,
+}
+
+impl Rounding {
+    /// `None` if the week has no plan, or a limit is reached.
+    pub fn new(week: Arc<Week>, meter: Meter) -> Option<Self> {
+        let (routes, network) = Routes::new(&week, meter).ok()?;
+        let (mut program, arcs) = (Simplex::new(), network.amounts().len());
+        let (tie_break, mut rng) =
+            (TIE_BREAK * week.total_price() as f64 / week.spots().max(1) as f64, fastrand::Rng::with_seed(0));
+        let mut balances = vec![Vec::new(); network.supplies().len()];
+        for (arc, range) in network.amounts().iter().enumerate() {
+            let (column, [tail, head]) = (
+                program.add_column(tie_break * rng.f64(), *range.start() as f64, *range.end() as f64).ok()?,
+                network.ends()[arc],
+            );
+            balances[tail].push((column, 1.0));
+            balances[head].push((column, -1.0));
+            pass(20, meter).ok()?;
+        }
+        for (terms, &supply) in balances.into_iter().zip(network.supplies()) {
+            program.add_row(supply as f64, supply as f64, terms).ok()?;
+        }
+        for (package, offer) in week.offers.iter().enumerate() {
+            let met = program.add_column(-offer.price as f64, 0.0, 1.0).ok()?;
+            for goal in offer.goals.iter().filter(|goal| goal.audience > 0) {
+                let shares = routes
+                    .spot_arcs(package)
+                    .map(|(at, arc)| (arc, week.audience[goal.group][at] as f64 / goal.audience as f64));
+                program.add_row(0.0, f64::INFINITY, shares.chain([(met, -1.0)])).ok()?;
+            }
+            pass(8 * week.breaks(), meter).ok()?;
+        }
+        let flow = feasible_flow(&network, meter).ok()?.ok()?;
+        Some(Self { open: (0..week.offers.len()).collect(), week, routes, program, arcs, flow })
+    }
+
+    /// Says whether there is a solution.
+    fn solve(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
+        let mut poll = |ticks| desk.spend(ticks * WORK_PER_TICK).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+        match self.program.solve(Limits::new().poll(&mut poll)) {
+            Ok(Status::Stopped) => Err(Stopped),
+            status => Ok(status == Ok(Status::Optimal)),
+        }
+    }
+
+    fn value(&self, column: usize) -> f64 {
+        self.program.value(Variable::Column(column)).unwrap_or(0.0)
+    }
+
+    fn bound(&mut self, column: usize, low: f64, high: f64) {
+        self.program.set_column_bounds(column, low, high).expect("it is a column, and the bounds are 0 or 1");
+    }
+
+    /// Rounds one more package, or gives it up. Returns whether there is more to do.
+    pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
+        if !self.solve(desk)? {
+            return Ok(false);
+        }
+        // The package that the relaxation is surest to meet. Of equals the smallest, which has the fewest ways to round.
+        let reduced = self.program.reduced_costs();
+        let rank = |&package: &usize| {
+            let (offer, met) = (&self.week.offers[package], self.arcs + package);
+            self.value(met) - 0.1 * reduced[met] / offer.price.max(1) as f64 + 1.0 / offer.size.max(1) as f64
+        };
+        let served = self.open.iter().copied().filter(|package| self.value(self.arcs + package) > TOLERANCE);
+        let Some(package) = served.max_by(|a, b| rank(a).total_cmp(&rank(b))) else { return Ok(false) };
+        self.open.retain(|&other| other != package);
+        let mut fixed = Vec::new();
+        if self.round(package, &mut fixed, desk)?.is_some_and(|own| self.routes.fix(&mut self.flow, package, &own)) {
+            let spots = self.routes.spots(&self.flow);
+            if self.week.revenue(&spots) > desk.best() {
+                desk.propose(&spots);
+            }
+        } else {
+            fixed.into_iter().for_each(|arc| self.bound(arc, 0.0, 1.0));
+            self.bound(self.arcs + package, 0.0, 0.0);
+        }
+        Ok(true)
+    }
+
+    /// Has the package met, and raises its largest fractions to 1 until none is left. Lists the arcs that it has `fixed`.
+    fn round(
+        &mut self,
+        package: usize,
+        fixed: &mut Vec<usize>,
+        desk: &mut impl Desk,
+    ) -> Result<Option<Vec<usize>>, Stopped> {
+        self.bound(self.arcs + package, 1.0, 1.0);
+        while self.solve(desk)? {
+            let spots: Vec<(usize, usize, f64)> =
+                self.routes.spot_arcs(package).map(|(at, arc)| (at, arc, self.value(arc))).collect();
+            let largest = spots.iter().map(|spot| spot.2).filter(|&value| value < 1.0 - TOLERANCE).fold(0.0, f64::max);
+            let is_whole = largest <= TOLERANCE;
+            let raised = spots.iter().filter(|spot| if is_whole { spot.2 > 0.5 } else { spot.2 == largest });
+            for &(_, arc, _) in raised.clone().take(if is_whole { usize::MAX } else { 1 }) {
+                self.bound(arc, 1.0, 1.0);
+                fixed.push(arc);
+            }
+            if is_whole {
+                let own: Vec<usize> = raised.map(|spot| spot.0).collect();
+                return Ok(self.week.is_met(&self.week.offers[package], &own).then_some(own));
+            }
+        }
+        Ok(None)
+    }
+}
