@@ -20,7 +20,7 @@ use self::modes::Mode;
 const MAX_SOLUTIONS: usize = 40;
 const MODES_PER_MODEL: u64 = 5;
 /// Seeds that have found a fault.
-const ONCE_FAILED: [u64; 3] = [16162, 50467, 109466];
+const ONCE_FAILED: [u64; 4] = [16162, 50467, 109466, 272840];
 
 /// A model with its solutions, found from the meaning of each constraint alone.
 struct Sample {

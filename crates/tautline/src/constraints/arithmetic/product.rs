@@ -26,8 +26,10 @@ fn multiply(builder: &mut Builder, x: IntVar, y: IntVar) -> Result<IntVar, Fault
         return raise(builder, x, 2);
     }
     let (low, high) = corners(builder, x, y);
+    // The result may be a view of a factor, which its range then narrows without making the result 0 or 1.
+    let are_boolean = [x, y].iter().all(|&var| builder.lb(var) >= 0 && builder.ub(var) <= 1);
     let z = builder.result_within(low, high)?;
-    if [x, y].iter().all(|&var| builder.lb(var) >= 0 && builder.ub(var) <= 1) {
+    if are_boolean {
         builder.add(z.ge(1).iff(x.ge(1).and(y.ge(1))))?;
     } else {
         builder.add(Product { x, y, z })?;
