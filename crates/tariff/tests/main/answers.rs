@@ -132,3 +132,17 @@ fn a_free_contract_is_signed_only_for_a_reason() {
         assert!(!is_signed(free.clone()) && is_signed(free.clone().rule(required.clone())));
     }
 }
+
+#[test]
+fn each_method_with_a_bound_proves_the_same_bill() {
+    for caps in [false, true] {
+        let instance = Generator::new().contracts(6).services(10).caps(caps).rules(true).generate().unwrap();
+        let [counts, lagrangian, hybrid] = [Method::Counts, Method::Lagrangian, Method::Hybrid].map(|method| {
+            let answer =
+                solve(&instance, &Options::new().method(method), Limits::none().with_work(200_000_000)).unwrap();
+            assert_eq!(answer.status(), Status::Optimal, "{method:?}, caps {caps}");
+            answer.objective()
+        });
+        assert_eq!((lagrangian, hybrid), (counts, counts));
+    }
+}

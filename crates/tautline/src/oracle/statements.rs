@@ -86,7 +86,8 @@ fn holds(statement: Statement, values: &Assignment) -> bool {
         Statement::Defines(_) => true,
         Statement::Costs { total, terms } => terms.sum(values) == of(&total),
         Statement::Sourcing { total, problem, counts } => {
-            Spreader::new(problem).cost(problem, &counts.iter().map(of).collect::<Vec<_>>()) == Some(of(&total))
+            counts.iter().all(|count| of(count) >= 0)
+                && Spreader::new(problem).cost(problem, &counts.iter().map(of).collect::<Vec<_>>()) == Some(of(&total))
         }
         Statement::Changes { old, most } => old.iter().filter(|(var, value)| of(var) != *value).count() <= most,
         Statement::Acyclic(graph) => {

@@ -35,6 +35,8 @@ pub(crate) struct Structure {
     pub totals: Vec<(IntVar, Arc<Terms>)>,
     /// Each variable that is the cost of a sourcing problem, with that and its counts.
     pub sourcing: Vec<(IntVar, Arc<Sourcing>, Vec<IntVar>)>,
+    /// The most variables that are not Boolean in one row with the objective, or else among its terms.
+    pub objective_integers: usize,
     /// Whether a good part of the propagators are linear inequalities without a condition.
     pub has_many_rows: bool,
     /// The graphs that must have no cycle.
@@ -52,6 +54,7 @@ impl Structure {
         let (mut lower_bounds, mut functions) = (LowerBounds::default(), FxHashMap::default());
         let (mut pairs, mut others, mut is_at_distance) =
             (0_u64, 0, vec![false; objective.map_or(0, |_| domains.var_count())]);
+        let integers = |terms: &[IntVar]| terms.iter().filter(|term| !domains.is_boolean(term.index())).count();
         let mut linear = 0;
         for (number, (propagator, guard)) in (0..).zip(flat.propagators()) {
             let (before, mut ticks, mut listed) = (pairs, 4, 0);
@@ -78,6 +81,9 @@ impl Structure {
                     {
                         lower_bounds.entry(term.slot ^ 1).or_default().push(number);
                     }
+                    if objective.is_some_and(|var| terms.iter().any(|term| term.index() == var.index())) {
+                        this.objective_integers = this.objective_integers.max(integers(terms));
+                    }
                     (ticks, linear) = (ticks + 2 * terms.len() as u64, linear + 1);
                 }
                 Statement::Separated { xs, ys, .. } => pairs = pairs.saturating_add(at_distance(xs) * at_distance(ys)),
@@ -102,6 +108,7 @@ impl Structure {
         if let Some(objective) = objective {
             let reader = Reader { flat, lower_bounds };
             this.objective_terms = reader.terms(objective, clock)?;
+            this.objective_integers = this.objective_integers.max(integers(&this.objective_terms.terms));
             this.measure = reader.measure(objective, &functions);
         }
         let reaches = |vars: &[IntVar]| 2 * vars.iter().filter(|var| is_at_distance[var.index()]).count() >= vars.len();

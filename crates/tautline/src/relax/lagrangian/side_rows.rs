@@ -169,7 +169,7 @@ impl SideRows {
             ([links, &[cost]].concat(), links.iter().map(|link| link.ge(1)).collect());
         let linearization = linearize(
             flat,
-            Request { objective, kept: &kept, keeps_costless: false, literals: &literals, focus: &focus },
+            Request { objective, kept: &kept, only_definitions: false, literals: &literals, focus: &focus },
             domains,
             clock,
         )?;

@@ -69,7 +69,7 @@ pub(crate) fn recognize(
 ) -> Result<Option<Lagrangian<Suppliers>>, Interrupted> {
     let linearization = linearize(
         flat,
-        Request { objective: Some(objective), keeps_costless: true, ..Request::default() },
+        Request { objective: Some(objective), only_definitions: true, ..Request::default() },
         domains,
         clock,
     )?;

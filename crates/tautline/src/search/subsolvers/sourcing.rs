@@ -20,10 +20,9 @@ pub(super) fn stated(problem: &Problem) -> Option<RelaxationPlan> {
 }
 
 pub(super) fn in_rows(problem: &Problem) -> Option<RelaxationPlan> {
-    let (objective, terms) = (problem.objective()?.var, &problem.structure.objective_terms.terms);
-    let amounts = terms.iter().filter(|term| term.coefficient() > 0 && !problem.flat.domains.is_boolean(term.index()));
+    let (objective, structure) = (problem.objective()?.var, &problem.structure);
     let is_likely =
-        amounts.count() >= LEAST_AMOUNTS && problem.structure.sourcing.is_empty() && problem.structure.has_many_rows;
+        structure.objective_integers > LEAST_AMOUNTS && structure.sourcing.is_empty() && structure.has_many_rows;
     is_likely.then(|| {
         RelaxationPlan::new(SHARE, move |team| {
             let is_by_subgradient = team.problem.strategy().subgradient;

@@ -15,7 +15,7 @@ const LONGEST_ROW: usize = 5000;
 
 impl Builder<'_> {
     /// Returns the row that bounds the objective, which is no longer among the others. It is empty if there are several.
-    pub(super) fn eliminate(&mut self, objective: u32, keeps_costless: bool) -> Result<Row, Interrupted> {
+    pub(super) fn eliminate(&mut self, objective: u32, only_definitions: bool) -> Result<Row, Interrupted> {
         let mut rows: Vec<Option<Row>> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
         let mut occurrences = vec![SmallVec::<[u32; 4]>::new(); self.columns.len()];
         for (place, row) in (0..).zip(rows.iter().flatten()) {
@@ -36,7 +36,10 @@ impl Builder<'_> {
             let own = &mut occurrences[column as usize];
             own.retain(|place| rows[*place as usize].is_some());
             self.clock.spend(2 + own.len() as u64)?;
-            if self.is_kept[var] || own.len() > MOST_ROWS || keeps_costless && costs.weights[column as usize] == 0 {
+            if self.is_kept[var]
+                || own.len() > MOST_ROWS
+                || only_definitions && (own.len() > 1 || costs.weights[column as usize] == 0)
+            {
                 continue;
             }
             let old: SmallVec<[&Row; MOST_ROWS]> = own.iter().flat_map(|&place| &rows[place as usize]).collect();

@@ -65,8 +65,8 @@ pub(in crate::relax) struct Request<'a> {
     pub objective: Option<IntVar>,
     /// These variables stay columns.
     pub kept: &'a [IntVar],
-    /// Whether variables that are not in the objective stay columns too.
-    pub keeps_costless: bool,
+    /// Whether no variables are eliminated but those that only define a part of the objective.
+    pub only_definitions: bool,
     /// These literals get columns.
     pub literals: &'a [Lit],
     /// If it is not empty, only the constraints on a variable that it marks are read.
@@ -76,7 +76,7 @@ pub(in crate::relax) struct Request<'a> {
 /// Relaxes the model within `domains`, which are at the root.
 pub(in crate::relax) fn linearize(
     flat: &Flat,
-    Request { objective, kept, keeps_costless, literals, focus }: Request,
+    Request { objective, kept, only_definitions, literals, focus }: Request,
     domains: &Domains,
     clock: &mut Clock,
 ) -> Result<Linearization, Interrupted> {
@@ -116,7 +116,7 @@ pub(in crate::relax) fn linearize(
     builder.add_elements()?;
     builder.find_loads();
     builder.encode()?;
-    builder.finish(objective, keeps_costless)
+    builder.finish(objective, only_definitions)
 }
 
 impl Builder<'_> {
@@ -247,8 +247,8 @@ impl Builder<'_> {
         lit.is_bound() && uses[var] == 1 && self.of_var[var] != ZERO && !self.literals.functions.contains_key(&var)
     }
 
-    fn finish(mut self, objective: u32, keeps_costless: bool) -> Result<Linearization, Interrupted> {
-        let objective_row = self.eliminate(objective, keeps_costless)?;
+    fn finish(mut self, objective: u32, only_definitions: bool) -> Result<Linearization, Interrupted> {
+        let objective_row = self.eliminate(objective, only_definitions)?;
         let literals = self.used_literals();
         let values = self.value_indicators(&literals);
         let Self { columns, bounds, of_var, rows, structures, domains, .. } = self;
