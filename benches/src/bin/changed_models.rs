@@ -118,7 +118,7 @@ fn gsm() -> Result<(), Failure> {
         ("at most one BCCH on the top channel", &|model| model.add(at_most(1, &firsts, top))),
         ("the first BCCH's channel added, in the model's unit", &|model| model.minimize(interference + firsts[0])),
     ];
-    rows("GSM", compiled.model(), (3, 1.0 / instance.cost_scale() as f64), &changes)
+    rows("GSM", compiled.model(), (3, 1.0 / instance.cost_scale()), &changes)
 }
 
 fn main() -> Result<(), Failure> {

@@ -41,7 +41,7 @@ impl Options {
     }
 
     /// Seeks each plan in the better half between the bound and the best bill, rather than just below the
-    /// best. It steers the engine's search, which [`Method::Counts`] needs only under added constraints.
+    /// best. It steers the engine's search, which the methods with a Lagrangian bound hardly need.
     pub fn dichotomic(self, dichotomic: bool) -> Options {
         Options { dichotomic, ..self }
     }

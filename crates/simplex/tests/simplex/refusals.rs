@@ -72,3 +72,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn any_variables_will_do_as_a_start() {
+    use tautline_simplex::Variable::{Column, Row};
+    let variables = [Column(0), Column(1), Column(2), Row(0), Row(1)];
+    for subset in 0..1 << variables.len() {
+        let mut lp = Simplex::new();
+        [2.0, 3.0, 4.0].into_iter().for_each(|cost| _ = lp.add_column(cost, 0.0, 4.0).unwrap());
+        lp.add_row(5.0, f64::INFINITY, [(0, 1.0), (1, 1.0), (2, 1.0)]).unwrap();
+        lp.add_row(0.0, 6.0, [(0, 2.0)]).unwrap();
+        assert_eq!(lp.start_from([Row(2)]), Err(Error::UnknownRow(2)));
+        lp.start_from((0..variables.len()).filter(|place| subset >> place & 1 == 1).map(|place| variables[place]))
+            .unwrap();
+        assert_eq!((lp.solve(Limits::new()), lp.objective()), (Ok(Status::Optimal), 12.0), "subset {subset}");
+    }
+}

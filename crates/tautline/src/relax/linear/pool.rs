@@ -9,7 +9,7 @@ use crate::clock::{Clock, Interrupted};
 /// A row counts as broken if the point is this far beyond it.
 pub(super) const LEAST_DISTANCE: f64 = 1e-5;
 /// A row goes once it has been slack for so many solves.
-const IDLE_SOLVES: u32 = 60;
+pub(super) const IDLE_SOLVES: u32 = 60;
 /// At least so many broken rows come in at once, if there are that many.
 const LEAST_BATCH: usize = 100;
 /// Cuts are no longer kept for later once so many rows wait.
@@ -131,9 +131,5 @@ impl Lp {
         let left = self.active.extract_if(.., |_| leaving.next_if_eq(&places.next().unwrap_or(0)).is_some());
         let has_room = self.waiting.len() < MOST_WAITING;
         self.waiting.extend(left.filter(|pooled| pooled.is_lasting && has_room));
-    }
-
-    pub(super) fn remove_long_idle(&mut self) {
-        self.remove_idle(IDLE_SOLVES);
     }
 }

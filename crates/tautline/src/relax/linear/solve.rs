@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use tautline_simplex::{Limits, Status, Variable};
 
+use super::pool::IDLE_SOLVES;
 use super::{Lp, NOT_OPEN};
 use crate::clock::{Clock, Interrupted};
 use crate::propagate::{Engine, Halt};
@@ -45,7 +46,7 @@ impl Lp {
                     && self.activate_broken(&mut engine.clock)
                     || (is_urgent || self.cut_pace.is_due(self.work)) && self.separate_cycles(&mut engine.clock)?;
                 if !has_grown && are_many_idle {
-                    self.remove_long_idle();
+                    self.remove_idle(IDLE_SOLVES);
                 }
             }
             engine.propagate()?;

@@ -16,9 +16,11 @@ use crate::search::tree::Tree;
 const DELAY: (u64, u64) = (200_000, 40);
 /// Its share until the root is solved, and the least and the most that a relaxation can earn.
 const FIRST_SHARE: f64 = 0.7;
+/// Without an objective it can only refute, which it seldom does.
+const FIRST_SHARE_WITHOUT_OBJECTIVE: f64 = 0.2;
 const SHARE_RANGE: (f64, f64) = (0.03, 4.0);
 /// The first share is halved each time that the root has taken so many ticks.
-const PATIENCE: u64 = 50_000_000;
+const PATIENCE: u64 = 30_000_000;
 /// The part of the gap that a relaxation is taken to close, while there is no solution or it is on trial.
 const UNPROVEN_CLOSURE: f64 = 0.8;
 /// The trial lasts for this many ticks, and so many times the work of the root.
@@ -157,12 +159,14 @@ pub(super) struct BranchAndCut<'a> {
     started: Option<Started<'a>>,
     role: Role,
     delay: u64,
+    first_share: f64,
     share: f64,
 }
 
 impl<'a> BranchAndCut<'a> {
     pub fn new(problem: &Problem, role: Role) -> Self {
-        Self { started: None, role, delay: DELAY.0 + DELAY.1 * problem.flat.size(), share: FIRST_SHARE }
+        let first_share = if problem.objective().is_some() { FIRST_SHARE } else { FIRST_SHARE_WITHOUT_OBJECTIVE };
+        Self { started: None, role, first_share, delay: DELAY.0 + DELAY.1 * problem.flat.size(), share: first_share }
     }
 
     /// `None` if the model has nothing to relax, or its objective is beyond the relaxation.
@@ -277,7 +281,9 @@ impl<'a> Lane<'a> for BranchAndCut<'a> {
         team.turn_spent += started.member.ticks() - before;
         self.share = match team.problem.root_lp() {
             Some(root) => started.share(&root, team),
-            None => (FIRST_SHARE * 0.5_f64.powf(started.member.ticks() as f64 / PATIENCE as f64)).max(SHARE_RANGE.0),
+            None => {
+                (self.first_share * 0.5_f64.powf(started.member.ticks() as f64 / PATIENCE as f64)).max(SHARE_RANGE.0)
+            }
         };
         worked.map(|()| Turn::Continue)
     }

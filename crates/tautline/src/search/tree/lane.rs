@@ -82,7 +82,8 @@ impl<'a> Lane<'a> for TreeLane<'a> {
         self.plan.share
             * match &self.relaxation {
                 _ if self.started.as_ref().is_some_and(|(_, tree)| tree.is_stuck()) => STUCK_SHARE,
-                Some(relaxation) => relaxation.appetite().max(0.0).min(1.0),
+                Some(relaxation) if relaxation.appetite() > 0.0 => relaxation.appetite().min(1.0),
+                Some(_) => 0.0,
                 None => 1.0,
             }
     }

@@ -134,7 +134,8 @@ impl Tree {
         }
         let domains = &member.searcher.engine.domains;
         if let Some(blamed) = node.blamed.take().filter(|blamed| blamed.iter().all(|&lit| !domains.is_false(lit))) {
-            return Ok(self.split_on_first_open(node, blamed, member));
+            self.split_on_first_open(node, blamed, member);
+            return Ok(());
         }
         let mut findings = Findings::default();
         let relaxed = Self::relax(&mut node, relaxation, member, end, &mut findings);

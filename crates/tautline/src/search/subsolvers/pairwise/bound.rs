@@ -12,11 +12,13 @@ use crate::relax::{Relaxation, Relaxed, TreeNode};
 /// Until the local search is spent that works this many times as long, or just as long if the proof may end within that.
 const SEARCH_PER_PROOF: u64 = 16;
 
+type Plan = Vec<(IntVar, i64)>;
+
 pub(super) struct MessagePassing {
     task: Arc<Task>,
     objective: IntVar,
     /// If the last call was unfinished: the proof, and its best plan if the model has refused that.
-    run: Option<(Box<Proof>, Vec<(IntVar, i64)>)>,
+    run: Option<(Box<Proof>, Plan)>,
 }
 
 impl MessagePassing {
