@@ -145,7 +145,8 @@ impl<'a> Reader<'a> {
 
     fn source(&self, (column, weight): (u32, i64)) -> Option<Source> {
         let gate = |amount: u32| self.gates.get(&amount).copied();
-        if weight > 1 || self.demands_in[column as usize] > 1 || !self.is_variable(column) {
+        let is_count = weight > 1 || self.demands_in[column as usize] > 1 || self.counts.contains(&column);
+        if is_count || !self.is_variable(column) {
             return Some(Source { count: column, included: weight, ..Source::default() });
         }
         let split = |terms: &&[(u32, i64)]| {
