@@ -135,8 +135,9 @@ fn a_free_contract_is_signed_only_for_a_reason() {
 
 #[test]
 fn each_method_with_a_bound_proves_the_same_bill() {
-    for caps in [false, true] {
-        let instance = Generator::new().contracts(6).services(10).caps(caps).rules(true).generate().unwrap();
+    for (seed, caps) in [(0, false), (1, true)] {
+        let generator = Generator::new().seed(seed).contracts(6).services(10).caps(caps).rules(true);
+        let instance = generator.generate().unwrap();
         let [counts, lagrangian, hybrid] = [Method::Counts, Method::Lagrangian, Method::Hybrid].map(|method| {
             let answer =
                 solve(&instance, &Options::new().method(method), Limits::none().with_work(200_000_000)).unwrap();
