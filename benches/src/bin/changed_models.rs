@@ -1,7 +1,7 @@
-//! Solves each crate's model as it is compiled, and with changes of a user's: `changed_models [INSTANCE_FOLDER]`.
+//! Solves each crate's model as it is compiled, and with changes of a user's: `changed_models [INSTANCE_FOLDER [CRATE]]`.
 //!
-//! The folder has `subscription/c250-f45-p90.json` and `tariff/c40-s200-rules.json`. Without it, and for the other crates,
-//! the instances are generated. Each run has one thread.
+//! The folder has `subscription/c250-f45-p90.json`, `tariff/c40-s200-rules.json`, `tvbp/p56-b286.json`, `demand/P1.col` and
+//! `gsm/siemens1.scen`. Without it the instances are generated. Each run has one thread.
 
 use std::error::Error;
 use std::path::Path;
@@ -9,6 +9,7 @@ use std::path::Path;
 use tautline::prelude::*;
 
 type Failure = Box<dyn Error>;
+type Rows = fn(Option<&Path>) -> Result<(), Failure>;
 type Change<'a> = (&'a str, &'a dyn Fn(&mut Model));
 
 /// Prints a row for the model as it is, and for each change. `scale` turns the objective into the problem's units.
@@ -71,30 +72,46 @@ fn tariff(folder: Option<&Path>) -> Result<(), Failure> {
     rows("tariff", compiled.model(), (10, grain), &changes)
 }
 
-fn tvbp() -> Result<(), Failure> {
-    use tautline_tvbp::{Generator, Options, compile};
-    let instance = Generator::new().packages(16).breaks(160).spots(400).generate()?;
+fn tvbp(folder: Option<&Path>) -> Result<(), Failure> {
+    use tautline_tvbp::{Generator, Instance, Options, compile};
+    let instance = match folder {
+        Some(folder) => Instance::read(folder.join("tvbp/p56-b286.json"))?,
+        None => Generator::new().packages(16).breaks(160).spots(400).generate()?,
+    };
     let compiled = compile(&instance, &Options::default())?;
     let outcome = compiled.model().solve(Limits::seconds(3))?;
     let best = outcome.solution().ok_or("there is no plan")?;
     let met: Vec<BoolVar> = instance.packages().iter().filter_map(|package| compiled.met(package.name())).collect();
     let chosen: Vec<BoolVar> = met.iter().copied().filter(|&met| best[met]).collect();
-    let changes: [Change; 4] = [
+    let spots = |package: &str| instance.breaks().iter().filter_map(|at| compiled.spot(package, at.name())).collect();
+    let spots: Vec<Vec<BoolVar>> = instance.packages().iter().map(|package| spots(package.name())).collect();
+    let changes: [Change; 5] = [
+        ("no package in two adjacent breaks", &|model| {
+            spots.iter().flat_map(|own| own.windows(2)).for_each(|pair| model.add(any_of([!pair[0], !pair[1]])))
+        }),
         ("without the best plan's first package", &|model| model.add(!chosen[0])),
         ("not both its first two packages", &|model| model.add(any_of([!chosen[0], !chosen[1]]))),
         ("two packages fewer", &|model| model.add(sum(&met).le(chosen.len() as i64 - 2))),
         ("1 more for each package met", &|model| model.maximize(compiled.revenue() + sum(&met))),
     ];
-    rows("TV breaks", compiled.model(), (3, instance.revenue(1).to_string().parse()?), &changes)
+    rows("TV breaks", compiled.model(), (10, instance.revenue(1).to_string().parse()?), &changes)
 }
 
-fn demand() -> Result<(), Failure> {
-    use tautline_demand::{Generator, Options, compile};
-    let instance = Generator::new().generate()?;
+fn demand(folder: Option<&Path>) -> Result<(), Failure> {
+    use tautline_demand::{Generator, Instance, Options, compile};
+    let instance = match folder {
+        Some(folder) => Instance::read(folder.join("demand/P1.col"))?,
+        None => Generator::new().generate()?,
+    };
     let compiled = compile(&instance, &Options::default())?;
     let firsts: Vec<IntVar> =
         (0..instance.cells().len()).flat_map(|cell| compiled.frequencies(cell).first().copied()).collect();
-    let changes: [Change; 4] = [
+    let all = || (0..instance.cells().len()).flat_map(|cell| compiled.frequencies(cell));
+    let changes: [Change; 6] = [
+        ("frequency 50 blocked", &|model| all().for_each(|frequency| model.add(frequency.ne(50)))),
+        ("at most 8 frequencies from 100 to 110", &|model| {
+            model.add(sum(all().map(|frequency| Expr::from(frequency.ge(100).and(frequency.le(110))))).le(8))
+        }),
         ("the first cell from frequency 10 up", &|model| model.add(firsts[0].ge(10))),
         ("one of the first two cells from 10 up", &|model| model.add(any_of([firsts[0].ge(10), firsts[1].ge(10)]))),
         ("at most one cell on frequency 1", &|model| model.add(at_most(1, &firsts, 1))),
@@ -103,14 +120,21 @@ fn demand() -> Result<(), Failure> {
     rows("demand", compiled.model(), (3, 1.0), &changes)
 }
 
-fn gsm() -> Result<(), Failure> {
-    use tautline_fap::{Generator, Options, compile};
-    let instance = Generator::new().generate()?;
+fn gsm(folder: Option<&Path>) -> Result<(), Failure> {
+    use tautline_fap::{Generator, Instance, Options, compile};
+    let instance = match folder {
+        Some(folder) => Instance::read(folder.join("gsm/siemens1.scen"))?,
+        None => Generator::new().generate()?,
+    };
     let compiled = compile(&instance, &Options::default())?;
     let firsts: Vec<IntVar> =
         instance.cells().iter().filter_map(|cell| compiled.channels(&cell.id)?.first().copied()).collect();
     let (top, interference) = (*instance.spectrum().end(), compiled.interference().ok_or("there is no objective")?);
-    let changes: [Change; 4] = [
+    let all = || instance.cells().iter().filter_map(|cell| compiled.channels(&cell.id)).flatten();
+    let changes: [Change; 5] = [
+        ("at most 30 TRXs on the top three channels", &|model| {
+            model.add(sum(all().map(|channel| Expr::from(channel.gt(top - 3)))).le(30))
+        }),
         ("the first BCCH on the top five channels", &|model| model.add(firsts[0].gt(top - 5))),
         ("one of the first two BCCHs there", &|model| {
             model.add(any_of([firsts[0].gt(top - 5), firsts[1].gt(top - 5)]))
@@ -118,16 +142,18 @@ fn gsm() -> Result<(), Failure> {
         ("at most one BCCH on the top channel", &|model| model.add(at_most(1, &firsts, top))),
         ("the first BCCH's channel added, in the model's unit", &|model| model.minimize(interference + firsts[0])),
     ];
-    rows("GSM", compiled.model(), (3, 1.0 / instance.cost_scale()), &changes)
+    rows("GSM", compiled.model(), (10, 1.0 / instance.cost_scale()), &changes)
 }
 
 fn main() -> Result<(), Failure> {
     let folder = std::env::args_os().nth(1);
     let folder = folder.as_deref().map(Path::new);
     println!("| model | change | objective | |\n|---|---|--:|---|");
-    subscription(folder)
-        .and_then(|()| tariff(folder))
-        .and_then(|()| tvbp())
-        .and_then(|()| demand())
-        .and_then(|()| gsm())
+    let only = std::env::args().nth(2);
+    let crates: [(&str, Rows); 5] =
+        [("subscription", subscription), ("tariff", tariff), ("tvbp", tvbp), ("demand", demand), ("fap", gsm)];
+    crates
+        .into_iter()
+        .filter(|(name, _)| only.as_deref().is_none_or(|only| only == *name))
+        .try_for_each(|(_, rows)| rows(folder))
 }

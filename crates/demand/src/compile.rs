@@ -7,13 +7,9 @@ use tautline::prelude::*;
 use crate::bound::bottleneck;
 use crate::interleaved::Interleaved;
 use crate::network::Network;
-use crate::search::SpanSearch;
-use crate::worker::SpanWorker;
 use crate::{Bottleneck, Error, Instance, Method, Options, Plan};
 
-/// The local search's share of the time; the rest of the first thread goes to proofs.
-const LOCAL_SHARE: f64 = 0.8;
-/// Without a ceiling, constraints added later may push the frequencies this far above those of a first plan.
+/// Without a ceiling, constraints added later may push the frequencies this far above those that any greedy plan needs.
 const HEADROOM: i64 = 1 << 30;
 /// A network is large if its frequencies, counted once for each that they interfere with or for each value that they
 /// can take, are more than this.
@@ -48,15 +44,14 @@ impl Compiled {
         let bottleneck = bottleneck(&network, limits);
         let poll = || if limits.is_reached() { Err(bottleneck.clone()) } else { Ok(()) };
         poll()?;
-        let search = SpanSearch::new(network.clone(), bottleneck.bound as usize, &mut || limits.is_reached())
-            .ok_or_else(|| bottleneck.clone())?;
-        let ceiling = (search.best_span() as i64 + headroom).min(options.ceiling.unwrap_or(i64::MAX)).max(-1);
+        let enough = network.greedy_span();
+        let ceiling = (enough as i64 + headroom).min(options.ceiling.unwrap_or(i64::MAX)).max(-1);
 
         let pairs =
             instance.links().iter().map(|link| link.cells.map(|cell| network.demand(cell)).iter().product::<usize>());
-        let is_large = (network.call_count() * search.best_span()).max(pairs.sum()) > LARGE;
+        let is_large = (network.call_count() * bottleneck.bound as usize).max(pairs.sum()) > LARGE;
         // The engine keeps state for each value of a narrow domain, and of a wide one only the bounds.
-        let declared_ceiling = if is_large { search.best_span() as i64 + HEADROOM } else { ceiling };
+        let declared_ceiling = if is_large { enough as i64 + HEADROOM } else { ceiling };
 
         let mut model = Model::new();
         let mut calls = Vec::with_capacity(network.call_count());
@@ -95,13 +90,7 @@ impl Compiled {
             // Filling the spectrum from below reaches a plan without backtracking, whatever the size.
             model.strategy_mut().branch(Branch::on(&calls[..]).variable(VarChoice::Smallest)).alternate(true);
         }
-        if options.method == Method::Portfolio {
-            let (worker, bound) = (SpanWorker::new(search, network.clone(), calls.clone(), ceiling), bottleneck.bound);
-            model.strategy_mut().worker(LOCAL_SHARE, move |team| {
-                team.prove_bound(bound);
-                worker.clone().seeded(team.seed())
-            });
-        }
+        model.strategy_mut().local_search(options.method == Method::Portfolio);
         Ok(Self { model, method: options.method, bottleneck, network, calls, highest })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tautline::{Assignment, Change, Conflict, Context, IntVar, Priority, Propagator, Setup};
+use tautline::{Assignment, Change, Conflict, Context, Description, IntVar, Priority, Propagator, Setup};
 
 /// Two rising rows of variables, each value of one at least `distance` from each value of the other.
 ///
@@ -51,6 +51,12 @@ impl Propagator for Interleaved {
         ours.is_sorted()
             && theirs.is_sorted()
             && ours.iter().all(|&value| nearest(value).is_none_or(|&other| other >= value + self.distance))
+    }
+
+    fn describe(&self, description: &mut Description) {
+        description.separated(self.rows[0].iter().copied(), self.rows[1].iter().copied(), self.distance);
+        self.rows.iter().flat_map(|row| row.windows(2)).for_each(|pair| description.difference(pair[0], 0, pair[1]));
+        description.is_all();
     }
 
     fn setup(&mut self, setup: &mut Setup) {

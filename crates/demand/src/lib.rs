@@ -27,9 +27,7 @@ mod interleaved;
 mod network;
 mod options;
 mod plan;
-mod search;
 mod solve;
-mod worker;
 
 pub use bound::Bottleneck;
 pub use check::{Violation, check};

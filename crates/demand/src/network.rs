@@ -1,4 +1,4 @@
-//! The instance as the searches and bounds read it.
+//! The instance as the model and the bounds read it.
 //!
 //! Each frequency that a cell needs is a *call*. Calls are numbered cell by cell, and their frequencies count from 0
 //! here, so that a plan's *span*, the number of frequencies up to its highest, equals the objective.
@@ -20,17 +20,14 @@ pub(crate) struct Network {
     neighbours: Vec<Vec<Neighbour>>,
     /// For each cell, and one past the last.
     first_call: Vec<usize>,
-    cell_of_call: Vec<usize>,
 }
 
 impl Network {
     pub fn new(instance: &Instance) -> Self {
         let cells = instance.cells();
-        let mut network =
-            Self { neighbours: vec![Vec::new(); cells.len()], first_call: vec![0], cell_of_call: Vec::new() };
+        let mut network = Self { neighbours: vec![Vec::new(); cells.len()], first_call: vec![0] };
         for (i, cell) in cells.iter().enumerate() {
-            network.cell_of_call.extend(std::iter::repeat_n(i, cell.demand));
-            network.first_call.push(network.cell_of_call.len());
+            network.first_call.push(network.first_call[i] + cell.demand);
             if cell.demand > 0 {
                 network.neighbours[i].push(Neighbour { cell: i, distance: cell.spacing.max(1) as usize });
             }
@@ -51,7 +48,7 @@ impl Network {
     }
 
     pub fn call_count(&self) -> usize {
-        self.cell_of_call.len()
+        self.first_call[self.cell_count()]
     }
 
     pub fn calls(&self, cell: usize) -> Range<usize> {
@@ -62,8 +59,10 @@ impl Network {
         self.first_call[cell + 1] - self.first_call[cell]
     }
 
-    pub fn cell_of(&self, call: usize) -> usize {
-        self.cell_of_call[call]
+    /// No greedy plan is wider: that many frequencies hold all that a call's neighbours can block, and one more.
+    pub fn greedy_span(&self) -> usize {
+        let blocked = |own: &Vec<Neighbour>| own.iter().map(|n| self.demand(n.cell) * (2 * n.distance - 1)).sum();
+        self.neighbours.iter().map(blocked).max().unwrap_or(0)
     }
 
     /// The cell itself is among them, at its spacing.
@@ -76,9 +75,4 @@ impl Network {
         let list = &self.neighbours[first];
         list.binary_search_by_key(&second, |neighbour| neighbour.cell).map_or(0, |i| list[i].distance)
     }
-}
-
-/// The span of these frequencies.
-pub(crate) fn span(frequencies: &[usize]) -> usize {
-    frequencies.iter().max().map_or(0, |highest| highest + 1)
 }

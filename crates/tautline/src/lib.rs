@@ -45,6 +45,7 @@ pub mod textbook;
 pub use constraints::*;
 pub use domain::{Assignment, BoolVar, Domains, IntVar, Lit, MAX_VALUE, MIN_VALUE, Operand, Reversible, Reversibles};
 pub use error::Error;
+pub use local::{Move, Trial};
 pub use model::{Model, Propagation};
 pub use presolve::{Presolve, Reductions};
 pub use propagate::{
@@ -57,6 +58,14 @@ pub use search::*;
 /// What the problem crates share with the engine. It is not for other users, and may change in any release.
 #[doc(hidden)]
 pub mod internals {
+    /// Holders that share slots: the problem, and its Lagrangian bound.
+    pub mod allocation {
+        pub use crate::constraints::allocation::allocated;
+        pub use crate::local::allocation::{Desk, Meter, Spend, Stopped, WORK_PER_TICK, pass};
+        pub use crate::propagate::allocation::*;
+        pub use crate::relax::allocation::{AtNode, Holders, Tightening};
+    }
+
     pub use crate::bits::vectorized;
     pub use crate::graph::{Adjacency, GreedyClique};
 }

@@ -10,9 +10,9 @@ use tautline_io::check_limit;
 
 use crate::routes::{Routes, feasible_flow, first_plan};
 use crate::search::exchanges::Exchanges;
-use crate::week::{Fate, Offer, Spots, Week};
-use crate::workers::{Brief, Encoding, goes_on, install};
+use crate::workers::{add_bound, add_search};
 use crate::{Answer, Conflict, Error, Instance, Method, Options, Plan};
+use tautline::internals::allocation::{Allocation, Holder};
 
 /// The model has a variable for each package and break.
 const MAX_MODEL_PAIRS: usize = 2_000_000;
@@ -20,9 +20,6 @@ const MAX_MODEL_PAIRS: usize = 2_000_000;
 const SMALL_PAIRS: usize = 2000;
 
 /// A week as a [`Model`], with handles to its variables. Every method respects the constraints that you add.
-///
-/// Constraints on a single [`spot`](Self::spot) or [`met`](Self::met) cost the special searches nothing. Others are
-/// enforced by refusing and repairing their plans, which slows them.
 #[derive(Clone, Debug)]
 pub struct Compiled {
     instance: Instance,
@@ -32,13 +29,12 @@ pub struct Compiled {
 }
 
 #[derive(Debug)]
-struct Variables {
-    week: Arc<Week>,
+pub(crate) struct Variables {
+    pub week: Arc<Allocation>,
     /// For each package and break.
-    spots: Arc<[Vec<BoolVar>]>,
+    pub spots: Arc<[Vec<BoolVar>]>,
     met: Arc<[BoolVar]>,
     revenue: IntVar,
-    start: Option<Spots>,
 }
 
 /// Builds the model: one flow for the sizes, shapes, capacities and sectors, and for each guarantee a choice of breaks
@@ -54,7 +50,7 @@ pub(crate) fn compile_within(
     limits: &Limits,
 ) -> Result<Option<Compiled>, Error> {
     let week = &instance.week;
-    check_limit("pairs of a package and a break for this method", week.offers.len() * week.breaks(), MAX_MODEL_PAIRS)?;
+    check_limit("pairs of a package and a break for this method", week.holders.len() * week.slots(), MAX_MODEL_PAIRS)?;
     Ok(build(instance, options, limits))
 }
 
@@ -65,7 +61,7 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
     let mut model = Model::new();
     let never = model.bool_var();
     model.add(!never);
-    let mut spots = vec![vec![never; week.breaks()]; week.offers.len()];
+    let mut spots = vec![vec![never; week.slots()]; week.holders.len()];
     let mut arc_vars = vec![None; ranges.amounts().len()];
     for (package, own) in spots.iter_mut().enumerate() {
         poll()?;
@@ -79,12 +75,12 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
     poll()?;
     model.add(flow(&network));
     let met = week
-        .offers
+        .holders
         .iter()
         .zip(&spots)
         .map(|(offer, own)| poll().map(|()| add_guarantees(&mut model, week, offer, own)));
     let met: Arc<[BoolVar]> = met.collect::<Option<_>>()?;
-    let prices: Vec<i64> = week.offers.iter().map(|offer| offer.price).collect();
+    let prices: Vec<i64> = week.holders.iter().map(|offer| offer.price).collect();
     let revenue = model.var_of(weighted_sum(&prices, met.iter()));
     model.maximize(revenue);
 
@@ -92,9 +88,9 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
         Ok(start) => (Some(start), None),
         Err(blockage) => (None, Some(Conflict::new(instance, &blockage))),
     };
-    let vars = Arc::new(Variables { week: Arc::clone(week), spots: spots.into(), met, revenue, start });
+    let vars = Arc::new(Variables { week: Arc::clone(week), spots: spots.into(), met, revenue });
     if options.method != Method::BranchAndMove {
-        for (package, own) in vars.start.iter().flatten().enumerate() {
+        for (package, own) in start.iter().flatten().enumerate() {
             own.iter().for_each(|&at| model.hint(vars.spots[package][at], 1));
         }
     } else if let Ok(support) = feasible_flow(&ranges, meter).ok()? {
@@ -104,22 +100,28 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
     model.add(conflict.is_none());
     // Neighbourhoods of single spots are too small to change what is met.
     model.strategy_mut().neighborhood(vars.met.iter().copied());
-    if options.method != Method::Complete && week.offers.len() * week.breaks() > SMALL_PAIRS {
+    let is_small = options.method == Method::Annealing && week.holders.len() * week.slots() <= SMALL_PAIRS;
+    if options.method != Method::Complete && !is_small {
         model.strategy_mut().optimization(Optimization::Step);
     }
-    install(model.strategy_mut(), options, vars.clone(), Arc::clone(&vars.met), revenue);
+    model.strategy_mut().local_search(options.method == Method::Annealing);
+    if matches!(options.method, Method::LpRounding | Method::Freezing) {
+        add_search(model.strategy_mut(), options.method, Arc::clone(&vars));
+    }
+    let for_bound = Arc::clone(&vars);
+    add_bound(model.strategy_mut(), options.bound, move |team| for_bound.week(team), Arc::clone(&vars.met), revenue);
     Some(Compiled { instance: instance.clone(), model, vars, conflict })
 }
 
 /// Returns the variable that is true exactly where the package meets all its guarantees.
-fn add_guarantees(model: &mut Model, week: &Week, offer: &Offer, spots: &[BoolVar]) -> BoolVar {
-    let with_room = || (0..week.breaks()).filter(|&at| week.capacity[at] > 0);
+fn add_guarantees(model: &mut Model, week: &Allocation, offer: &Holder, spots: &[BoolVar]) -> BoolVar {
+    let with_room = || (0..week.slots()).filter(|&at| week.capacity[at] > 0);
     let items: Vec<BoolVar> = with_room().map(|at| spots[at]).collect();
     let reached = model.bool_vars(offer.goals.len());
     for (goal, &is_reached) in offer.goals.iter().zip(&reached) {
-        let audiences = |sign: i64| with_room().map(|at| sign * week.audience[goal.group][at]).collect::<Vec<_>>();
-        model.add(choose(offer.size, &items).reaching(&audiences(1), goal.audience).only_if(is_reached));
-        model.add(choose(offer.size, &items).reaching(&audiences(-1), 1 - goal.audience).only_if(!is_reached));
+        let audiences = |sign: i64| with_room().map(|at| sign * week.scores[goal.group][at]).collect::<Vec<_>>();
+        model.add(choose(offer.size, &items).reaching(&audiences(1), goal.score).only_if(is_reached));
+        model.add(choose(offer.size, &items).reaching(&audiences(-1), 1 - goal.score).only_if(!is_reached));
     }
     if let [only] = reached[..] { only } else { model.reify(all_of(&reached)) }
 }
@@ -165,30 +167,20 @@ impl Compiled {
     }
 }
 
-impl Encoding for Variables {
-    fn brief(&self, team: &mut Team) -> Option<Brief> {
-        let declared = team.declared();
+impl Variables {
+    /// The week as the constraints on single spots leave it.
+    pub fn week(&self, team: &Team) -> Arc<Allocation> {
         let pinned =
-            |package: usize, at: usize| declared.value(self.spots[package][at].as_int()).map(|value| value == 1);
+            |package: usize, at: usize| team.declared().value(self.spots[package][at].as_int()).map(|value| value == 1);
         let has_pins = |package: usize| {
-            (0..self.week.breaks()).any(|at| self.week.capacity[at] > 0 && pinned(package, at).is_some())
+            (0..self.week.slots()).any(|at| self.week.capacity[at] > 0 && pinned(package, at).is_some())
         };
-        let (mut week, mut start) = (Arc::clone(&self.week), self.start.clone()?);
-        if (0..week.offers.len()).any(has_pins) {
-            for (package, offer) in Arc::make_mut(&mut week).offers.iter_mut().enumerate() {
+        let mut week = Arc::clone(&self.week);
+        if (0..week.holders.len()).any(has_pins) {
+            for (package, offer) in Arc::make_mut(&mut week).holders.iter_mut().enumerate() {
                 offer.tree.pin(|at| pinned(package, at));
             }
-            start = first_plan(&week, &mut |ticks| goes_on(team, ticks)).ok()?.ok()?;
         }
-        let root = team.root()?;
-        Some(Brief { week, fates: self.met.iter().map(|&met| Fate::of(met, root)).collect(), start })
-    }
-
-    fn values(&self, package: usize, own: &[usize]) -> Vec<(IntVar, i64)> {
-        own.iter().map(|&at| (self.spots[package][at].as_int(), 1)).collect()
-    }
-
-    fn week(&self) -> &Week {
-        &self.week
+        week
     }
 }

@@ -7,7 +7,7 @@ use tautline_io::quoted;
 
 use crate::Instance;
 use crate::routes::Blockage;
-use crate::zone_tree::ROOT;
+use tautline::internals::allocation::ROOT;
 
 /// Rules that cannot hold together: the `needs` ask for `shortfall` more spots than the `limits` leave room for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,7 +97,7 @@ impl Conflict {
         let (mut needs, mut limits) = (Vec::new(), Vec::new());
         let mut closed = BTreeSet::new();
         let mut sectors = vec![""; week.sectors];
-        for (index, (package, offer)) in instance.packages.iter().zip(&week.offers).enumerate() {
+        for (index, (package, offer)) in instance.packages.iter().zip(&week.holders).enumerate() {
             let has = |zone: usize| inside(routes.zone_node(index, zone));
             let name = || package.name.clone();
             // With the sink inside, the cut says that the packages outside are too small for their own zones.
@@ -115,7 +115,7 @@ impl Conflict {
                     _ => {}
                 }
             }
-            let wanted = || (0..week.breaks()).filter(|&at| has(offer.tree.leaf(at)));
+            let wanted = || (0..week.slots()).filter(|&at| has(offer.tree.leaf(at)));
             closed.extend(wanted().filter(|&at| week.capacity[at] == 0));
             let breaks =
                 names(&mut wanted().filter(|&at| week.capacity[at] > 0 && !inside(routes.gate(offer.sector, at))));
@@ -128,12 +128,12 @@ impl Conflict {
         }
         for (sector, name) in sectors.into_iter().enumerate() {
             let breaks =
-                names(&mut (0..week.breaks()).filter(|&at| inside(routes.gate(Some(sector), at)) && !inside(at)));
+                names(&mut (0..week.slots()).filter(|&at| inside(routes.gate(Some(sector), at)) && !inside(at)));
             if !breaks.is_empty() {
                 limits.push(Rule::Sector { sector: name.into(), breaks });
             }
         }
-        closed.extend((0..week.breaks()).filter(|&at| inside(at) && !inside(routes.sink)));
+        closed.extend((0..week.slots()).filter(|&at| inside(at) && !inside(routes.sink)));
         if !closed.is_empty() {
             let spots = closed.iter().map(|&at| week.capacity[at]).sum();
             limits.push(Rule::Capacity { breaks: names(&mut closed.into_iter()), spots });

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use tautline_io::{Decimal, Error as InputError, ErrorKind, Names, Result, check_limit, did_you_mean, quoted};
 
 use crate::parts::Audience;
-use crate::week::{Goal, Offer, Week};
-use crate::zone_tree::{Crossing, Limit, ZoneTree};
 use crate::{Break, Error, Package};
+use tautline::internals::allocation::{Allocation, Goal, Holder};
+use tautline::internals::allocation::{Crossing, Limit, ZoneTree};
 
 /// Prices and audiences have at most this many decimals.
 pub(crate) const PLACES: u32 = 4;
@@ -34,7 +34,7 @@ pub struct Instance {
     pub(crate) zone_names: Names,
     /// The breaks of each zone.
     pub(crate) zones: Vec<Vec<usize>>,
-    pub(crate) week: Arc<Week>,
+    pub(crate) week: Arc<Allocation>,
     /// The week's unit of price, in units of the last decimal place: the greatest that divides all prices.
     price_unit: i64,
 }
@@ -128,9 +128,9 @@ impl InstanceBuilder {
 
 impl Instance {
     /// Replaces names by indices and decimals by whole numbers.
-    fn number(&self) -> Result<Week> {
+    fn number(&self) -> Result<Allocation> {
         let capacity: Vec<usize> = self.breaks.iter().map(|slot| slot.capacity.min(self.packages.len())).collect();
-        let mut week = Week { capacity, ..Week::default() };
+        let mut week = Allocation { capacity, ..Allocation::default() };
         let mut members: HashMap<&str, usize> = HashMap::new();
         for sector in self.packages.iter().filter_map(Package::sector) {
             *members.entry(sector).or_default() += 1;
@@ -147,20 +147,20 @@ impl Instance {
                     check_limit("guaranteed target groups", group + 1, MAX_GROUPS)?;
                     let forecasts = self.forecasts(package, name, &place)?;
                     let unit = forecasts.iter().copied().fold(0, gcd).max(1);
-                    week.audience.push(forecasts.iter().map(|forecast| forecast / unit).collect());
+                    week.scores.push(forecasts.iter().map(|forecast| forecast / unit).collect());
                     groups.push((name, unit));
                 }
-                goals.push(Goal { group, audience: (scaled(audience) + groups[group].1 - 1) / groups[group].1 });
+                goals.push(Goal { group, score: (scaled(audience) + groups[group].1 - 1) / groups[group].1 });
             }
             let next = sectors.len();
             let sector =
                 package.sector().filter(|sector| members[sector] > 1).map(|name| *sectors.entry(name).or_insert(next));
             let shape = self.limits(package, &place)?;
-            zone_members += shape.iter().map(|limit| limit.breaks.len()).sum::<usize>();
+            zone_members += shape.iter().map(|limit| limit.slots.len()).sum::<usize>();
             check_limit("breaks in the zones of all shapes", zone_members, MAX_ZONE_MEMBERS)?;
             let tree = ZoneTree::new(package.size, &shape, &week.capacity)
                 .map_err(|crossing| self.crossed(package, &crossing, &place))?;
-            week.offers.push(Offer {
+            week.holders.push(Holder {
                 size: package.size,
                 price: scaled(package.price) / self.price_unit,
                 sector,
@@ -204,14 +204,14 @@ impl Instance {
                 return Err(at(InputError::invalid(format!("the minimum, {min}, is above the maximum, {max}"))));
             }
             check_limit("spots", min, MAX_BREAKS).map_err(at)?;
-            Ok(Limit { breaks: &self.zones[zone], min, max })
+            Ok(Limit { slots: &self.zones[zone], min, max })
         };
         package.shape.iter().enumerate().map(limit).collect()
     }
 
     fn crossed(&self, package: &Package, crossing: &Crossing, place: &str) -> InputError {
         let [first, second] = crossing.lines.map(|line| quoted(&package.shape[line].0));
-        let (package, shared) = (quoted(&package.name), quoted(&self.breaks[crossing.shared_break].name));
+        let (package, shared) = (quoted(&package.name), quoted(&self.breaks[crossing.shared_slot].name));
         let cause = format!(
             "zones {first} and {second} of package {package} cross: both have break {shared}, and neither holds the other"
         );

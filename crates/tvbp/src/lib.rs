@@ -20,25 +20,24 @@
 //! [`compile`] gives the model, to which you can add constraints of your own, and [`check`] scores a plan without it.
 
 mod answer;
-mod bound;
+#[cfg(test)]
+mod bound_tests;
 mod check;
 mod compile;
 mod conflict;
-mod desk;
 mod error;
 mod format;
 mod generate;
+mod guarantees;
 mod instance;
-mod lean;
+mod large;
 mod options;
 mod parts;
 mod plan;
 mod routes;
 mod search;
 mod solve;
-mod week;
 mod workers;
-mod zone_tree;
 
 pub use answer::Answer;
 pub use check::{Violation, check};

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use tautline_io::Decimal;
 
 use crate::instance::{PLACES, scaled};
-use crate::week::Spots;
 use crate::{Break, Instance};
+use tautline::internals::allocation::Spots;
 
 /// The breaks of each package, by name. [`check`](crate::check) says whether it is valid for an instance.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

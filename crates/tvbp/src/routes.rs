@@ -7,9 +7,9 @@ use std::ops::RangeInclusive;
 
 use tautline::{Bottleneck, Flow, FlowError, Network};
 
-use crate::desk::{Meter, Stopped, pass};
-use crate::week::{Spots, Week};
-use crate::zone_tree::ROOT;
+use tautline::internals::allocation::ROOT;
+use tautline::internals::allocation::{Allocation, Spots};
+use tautline::internals::allocation::{Meter, Stopped, pass};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -33,17 +33,17 @@ pub(crate) type Ranges = Network<RangeInclusive<i64>>;
 
 impl Routes {
     /// The whole network.
-    pub fn new(week: &Week, meter: Meter) -> Result<(Self, Ranges), Stopped> {
-        Self::with_breaks(week, meter, |package, zone| week.offers[package].tree.zones[zone].own.iter().copied())
+    pub fn new(week: &Allocation, meter: Meter) -> Result<(Self, Ranges), Stopped> {
+        Self::with_breaks(week, meter, |package, zone| week.holders[package].tree.zones[zone].own.iter().copied())
     }
 
     /// The network in which each zone of each package leads only to some of its breaks.
     fn with_breaks<I: Iterator<Item = u32>>(
-        week: &Week,
+        week: &Allocation,
         meter: Meter,
         mut breaks_of: impl FnMut(usize, usize) -> I,
     ) -> Result<(Self, Ranges), Stopped> {
-        let (breaks, sink) = (week.breaks(), week.breaks() * (1 + week.sectors));
+        let (breaks, sink) = (week.slots(), week.slots() * (1 + week.sectors));
         let mut network = Network::new();
         for node in 0..sink {
             network.node(0);
@@ -51,9 +51,9 @@ impl Routes {
             network.arc(node, to, 0..=capacity as i64);
         }
         network.node(-(week.spots() as i64));
-        let spot_arcs = Vec::with_capacity(week.offers.len() * breaks);
+        let spot_arcs = Vec::with_capacity(week.holders.len() * breaks);
         let mut routes = Self { breaks, sink, first_node: Vec::new(), first_arc: Vec::new(), spot_arcs };
-        for (package, offer) in week.offers.iter().enumerate() {
+        for (package, offer) in week.holders.iter().enumerate() {
             pass(breaks, meter)?;
             routes.spot_arcs.resize((package + 1) * breaks, ABSENT);
             let root = network.node(offer.size as i64);
@@ -130,15 +130,15 @@ pub(crate) struct Blockage {
 ///
 /// A sample of each zone's breaks nearly always serves, and keeps the network small. The samples grow until there is a
 /// flow, or a cut in which every zone has all its breaks.
-pub(crate) fn first_plan(week: &Week, meter: Meter) -> Result<Result<Spots, Box<Blockage>>, Stopped> {
+pub(crate) fn first_plan(week: &Allocation, meter: Meter) -> Result<Result<Spots, Box<Blockage>>, Stopped> {
     const FIRST_SAMPLE: usize = 12;
-    let sample = |zone: &crate::zone_tree::Zone| FIRST_SAMPLE + 3 * zone.max;
+    let sample = |zone: &tautline::internals::allocation::Zone| FIRST_SAMPLE + 3 * zone.max;
     let mut samples: Vec<Vec<usize>> =
-        week.offers.iter().map(|offer| offer.tree.zones.iter().map(sample).collect()).collect();
+        week.holders.iter().map(|offer| offer.tree.zones.iter().map(sample).collect()).collect();
     let mut rng = fastrand::Rng::with_seed(0);
     while meter(0) {
         let (routes, network) = Routes::with_breaks(week, meter, |package, zone| {
-            let own = &week.offers[package].tree.zones[zone].own;
+            let own = &week.holders[package].tree.zones[zone].own;
             own.iter().copied().cycle().skip(rng.usize(..=own.len())).take(samples[package][zone].min(own.len()))
         })?;
         let bottleneck = match feasible_flow(&network, meter)? {
@@ -148,7 +148,7 @@ pub(crate) fn first_plan(week: &Week, meter: Meter) -> Result<Result<Spots, Box<
         let is_cut =
             |package: usize, zone: usize| bottleneck.nodes.binary_search(&routes.zone_node(package, zone)).is_ok();
         let mut is_final = true;
-        for (package, offer) in week.offers.iter().enumerate() {
+        for (package, offer) in week.holders.iter().enumerate() {
             for (index, zone) in offer.tree.zones.iter().enumerate() {
                 is_final &= !is_cut(package, index) || samples[package][index] >= zone.own.len();
                 // Those outside grow too, or each round might mend only one small cut.

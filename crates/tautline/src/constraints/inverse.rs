@@ -54,14 +54,20 @@ impl Propagator for Inverse {
     }
 
     fn holds(&self, values: &Assignment) -> bool {
-        self.vars.iter().enumerate().all(|(index, &var)| {
+        self.violation(values) == 0
+    }
+
+    fn violation(&self, values: &Assignment) -> u64 {
+        let is_answered = |&(index, &var): &(usize, &IntVar)| {
             let (place, others) = self.opposite(index);
             let partner = usize::try_from(values.value(var)).ok().and_then(|value| others.get(value));
             partner.is_some_and(|&partner| values.value(partner) == place)
-        })
+        };
+        (self.vars.len() - self.vars.iter().enumerate().filter(is_answered).count()) as u64
     }
 
     fn describe(&self, description: &mut Description) {
+        description.means_more();
         let (forward, backward) = self.vars.split_at(self.vars.len() / 2);
         [forward, backward].into_iter().for_each(|vars| description.implies(Statement::Spaced { vars, distance: 1 }));
     }

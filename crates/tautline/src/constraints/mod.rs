@@ -2,6 +2,7 @@
 
 pub(crate) mod acyclic;
 pub(crate) mod all_different;
+pub(crate) mod allocation;
 mod arithmetic;
 mod cardinality;
 pub(crate) mod choose;

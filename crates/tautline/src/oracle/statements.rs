@@ -90,6 +90,13 @@ fn holds(statement: Statement, values: &Assignment) -> bool {
                 && Spreader::new(problem).cost(problem, &counts.iter().map(of).collect::<Vec<_>>()) == Some(of(&total))
         }
         Statement::Changes { old, most } => old.iter().filter(|(var, value)| of(var) != *value).count() <= most,
+        Statement::Allocation { problem, spots, met } => {
+            let spots: Vec<Vec<usize>> =
+                spots.iter().map(|own| own.iter().map(|&var| values.value(var) as usize).collect()).collect();
+            let mut holders = problem.holders.iter().zip(&spots).zip(met);
+            problem.allows(&spots)
+                && holders.all(|((terms, own), &met)| problem.is_met(terms, own) == values.is_true(met))
+        }
         Statement::Acyclic(graph) => {
             let mut fixed = graph.clone();
             let constant = |var| if values.is_true(var) { BoolVar::TRUE } else { BoolVar::FALSE };

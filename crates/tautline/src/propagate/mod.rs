@@ -13,6 +13,7 @@ mod singleton;
 mod watch_lists;
 
 pub use context::{Conflict, Context, Lazy, Reason, Scope, because};
+pub use describe::allocation;
 pub use describe::{Description, Digraph, Sourcing, Supplier};
 pub(crate) use describe::{NO_RATE, Price, Span, Statement, Term, Terms};
 pub(crate) use engine::{Engine, Halt};

@@ -86,6 +86,19 @@ pub trait Propagator: Any + Send + Sync + ClonePropagator {
         let _ = description;
     }
 
+    /// How far a full assignment is from satisfying the constraint: 0 exactly where it [`holds`](Self::holds). Local
+    /// search follows it downhill, unless the description says all. By default it is 0 or 1.
+    fn violation(&self, values: &Assignment) -> u64 {
+        (!self.holds(values)).into()
+    }
+
+    /// The value of the variable that the constraint [defines](Description::defines), from the others in `values`. Local
+    /// search then computes that variable, and does not search it. By default it tries the values of a small domain.
+    fn compute(&self, values: &Assignment) -> Option<i64> {
+        let _ = values;
+        None
+    }
+
     /// Replaces each view in a copy that was never set up, and says whether it could.
     #[doc(hidden)]
     fn substitute(&mut self, _: &Substitution) -> bool {

@@ -1,5 +1,6 @@
 //! Relaxations: each solves a part of the model, and so bounds the whole.
 
+pub(crate) mod allocation;
 pub(crate) mod feedback_set;
 pub(crate) mod lagrangian;
 pub(crate) mod linear;

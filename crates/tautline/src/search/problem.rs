@@ -1,14 +1,15 @@
 //! All that a search needs of a model.
 
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::optimize::RootLp;
 use super::{Solution, Strategy};
 use crate::clock::{Clock, Interrupted};
 use crate::constraints::formula::Flat;
-use crate::domain::{Assignment, IntVar, Lit};
+use crate::domain::{Assignment, Cause, Domains, IntVar, Lit};
 use crate::error::Error;
+use crate::local::{self, Invariants};
 use crate::presolve::{self, Objective, Postsolve, Presolved, Reductions, Request, Structure};
 
 /// A model as the user stated it.
@@ -29,6 +30,7 @@ pub(crate) struct Problem<'a> {
     pub symmetry_switch: Option<Lit>,
     /// The linear relaxation at the root, once a search has strengthened it.
     pub root_lp: Mutex<Option<Arc<RootLp>>>,
+    invariants: OnceLock<Option<Arc<Invariants>>>,
     postsolve: Option<Postsolve>,
     /// Empty unless the strategy names a neighbourhood.
     stand_ins: Vec<u32>,
@@ -51,6 +53,7 @@ impl<'a> Problem<'a> {
             structure,
             symmetry_switch: None,
             root_lp: Mutex::new(None),
+            invariants: OnceLock::new(),
             postsolve: None,
             stand_ins: Vec::new(),
             owners,
@@ -96,6 +99,42 @@ impl<'a> Problem<'a> {
 
     pub fn root_lp(&self) -> Option<Arc<RootLp>> {
         self.root_lp.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The domains with the named constraints switched on, and those against symmetry off.
+    pub fn switched_domains(&self) -> Domains {
+        let mut domains = self.flat.domains.clone();
+        let switches =
+            self.flat.selectors.iter().map(|selector| selector.0).chain(self.symmetry_switch.map(|lit| !lit));
+        switches.for_each(|switch| _ = domains.post(switch, Cause::Axiom));
+        domains
+    }
+
+    /// The model for local search, unless it is too large. The first thread to ask makes it for all.
+    pub fn invariants(&self, clock: &mut Clock) -> Option<Arc<Invariants>> {
+        let make = || {
+            let (objective, searched) =
+                (self.objective().map(|own| own.var), &self.strategy().moved().collect::<Vec<_>>());
+            let request = local::Request {
+                flat: &self.flat,
+                domains: self.switched_domains(),
+                objective,
+                searched,
+                is_wanted: &|_| true,
+            };
+            Invariants::new(request, clock).map(Arc::new)
+        };
+        self.invariants.get_or_init(make).clone()
+    }
+
+    /// A value for each variable: its hint, or else its lowest.
+    pub fn hinted_values(&self) -> Vec<i64> {
+        let domains = &self.flat.domains;
+        let mut values: Vec<i64> = (0..domains.var_count()).map(|var| domains.lb(domains.var(var))).collect();
+        for (var, value) in self.hints().into_iter().filter(|&(var, value)| domains.contains(var, value)) {
+            values[var.index()] = var.preimage(value).unwrap_or(values[var.index()]);
+        }
+        values
     }
 
     pub fn is_presolved(&self) -> bool {

@@ -4,6 +4,7 @@ use super::subsolvers::Repair;
 use super::tree::RelaxationPlan;
 use super::{Brancher, Restarts, Team, Worker};
 use crate::domain::IntVar;
+use crate::local::{MakeMove, Move};
 use crate::presolve::{Objective, Presolve};
 use crate::propagate::Singleton;
 use crate::relax::Relaxation;
@@ -78,6 +79,7 @@ pub struct Strategy {
     pub(crate) neighborhood: Vec<IntVar>,
     pub(crate) linear_relaxation: Option<bool>,
     pub(crate) local_search: bool,
+    pub(crate) moves: Vec<Arc<MakeMove>>,
     pub(crate) relaxations: bool,
     pub(crate) subgradient: bool,
     pub(crate) presolve: Presolve,
@@ -101,6 +103,7 @@ impl Default for Strategy {
             neighborhood: Vec::new(),
             linear_relaxation: None,
             local_search: true,
+            moves: Vec::new(),
             relaxations: true,
             subgradient: false,
             presolve: Presolve::Auto,
@@ -210,10 +213,16 @@ impl Strategy {
         self
     }
 
-    /// Switches the local search that a model gets by its structure, which is on by default: for costs on pairs, and for
-    /// the fewest or lowest values at given distances.
+    /// Switches local search, which is on by default. It looks for first and for better solutions, with moves that follow
+    /// from the constraints, and gets time for as long as it finds them.
     pub fn local_search(&mut self, enabled: bool) -> &mut Self {
         self.local_search = enabled;
+        self
+    }
+
+    /// Gives local search one more [`Move`]. It then runs even where the strategy says how to search.
+    pub fn local_move(&mut self, own: impl Move + Clone) -> &mut Self {
+        self.moves.push(Arc::new(move || Box::new(own.clone())));
         self
     }
 
@@ -280,13 +289,23 @@ impl Strategy {
             .iter()
             .flat_map(|brancher| brancher.scope())
             .chain(probed)
+            .chain(self.moved())
             .for_each(|var| named[var.index()] = true);
         named
+    }
+
+    /// The scopes of the moves.
+    pub(super) fn moved(&self) -> impl Iterator<Item = IntVar> {
+        self.moves.iter().flat_map(|make| make().scope())
     }
 
     /// Every variable that the strategy names.
     pub(crate) fn vars(&self) -> impl Iterator<Item = IntVar> {
         let probed = self.singleton_at_root.iter().chain(&self.singleton_at_nodes).flat_map(|(vars, _)| vars);
-        self.branchers.iter().flat_map(|brancher| brancher.scope()).chain(probed.chain(&self.neighborhood).copied())
+        self.branchers
+            .iter()
+            .flat_map(|brancher| brancher.scope())
+            .chain(probed.chain(&self.neighborhood).copied())
+            .chain(self.moved())
     }
 }

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use tautline::{BoolVar, Domains, Flow, Lit, Moves, Node, Solution, Step};
 
 use crate::routes::Routes;
-use crate::week::{Spots, Week};
+use tautline::internals::allocation::{Allocation, Spots};
 
 /// How often the packages are served at one node, at most.
 const PASSES: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Exchanges {
-    week: Arc<Week>,
+    week: Arc<Allocation>,
     routes: Arc<Routes>,
     spot_vars: Arc<[Vec<BoolVar>]>,
     met_vars: Arc<[BoolVar]>,
@@ -32,8 +32,13 @@ struct Exchange {
 }
 
 impl Exchanges {
-    pub fn new(week: Arc<Week>, routes: Arc<Routes>, spot_vars: Arc<[Vec<BoolVar>]>, met_vars: Arc<[BoolVar]>) -> Self {
-        let holders = vec![Vec::new(); week.breaks()];
+    pub fn new(
+        week: Arc<Allocation>,
+        routes: Arc<Routes>,
+        spot_vars: Arc<[Vec<BoolVar>]>,
+        met_vars: Arc<[BoolVar]>,
+    ) -> Self {
+        let holders = vec![Vec::new(); week.slots()];
         Self { week, routes, spot_vars, met_vars, spots: Vec::new(), holders, reached: Vec::new() }
     }
 
@@ -42,7 +47,7 @@ impl Exchanges {
         self.spots = self.routes.spots(flow);
         self.holders.iter_mut().for_each(Vec::clear);
         self.reached.clear();
-        for (package, (offer, own)) in week.offers.iter().zip(&self.spots).enumerate() {
+        for (package, (offer, own)) in week.holders.iter().zip(&self.spots).enumerate() {
             own.iter().for_each(|&at| self.holders[at].push(package));
             self.reached.push(offer.goals.iter().map(|&goal| week.reached(goal, own)).collect());
         }
@@ -50,10 +55,10 @@ impl Exchanges {
 
     /// For each guarantee, the share by which the package would be above it after a move.
     fn excesses(&self, package: usize, step: Option<(usize, usize)>) -> impl Iterator<Item = f64> {
-        self.week.offers[package].goals.iter().zip(&self.reached[package]).map(move |(goal, reached)| {
-            let audience = &self.week.audience[goal.group];
+        self.week.holders[package].goals.iter().zip(&self.reached[package]).map(move |(goal, reached)| {
+            let audience = &self.week.scores[goal.group];
             let gain = step.map_or(0, |(from, to)| audience[to] - audience[from]);
-            (reached + gain - goal.audience) as f64 / goal.audience.max(1) as f64
+            (reached + gain - goal.score) as f64 / goal.score.max(1) as f64
         })
     }
 
@@ -70,7 +75,7 @@ impl Exchanges {
 
     /// Appends the path from break `from`, up and down a package's zones, to break `to`. Says whether it has room.
     fn extend_path(&self, flow: &Flow, package: usize, from: usize, to: usize, cycle: &mut Vec<Step>) -> bool {
-        let (routes, tree, start) = (&self.routes, &self.week.offers[package].tree, cycle.len());
+        let (routes, tree, start) = (&self.routes, &self.week.holders[package].tree, cycle.len());
         let (Some(out), Some(into)) = (routes.spot_arc(package, from), routes.spot_arc(package, to)) else {
             return false;
         };
@@ -91,7 +96,7 @@ impl Exchanges {
     /// Writes the cycle of an exchange, and says whether it has room.
     fn trace(&self, flow: &Flow, exchange: Exchange, cycle: &mut Vec<Step>) -> bool {
         let Exchange { package, from, to, donor } = exchange;
-        let sector = |package: usize| self.week.offers[package].sector;
+        let sector = |package: usize| self.week.holders[package].sector;
         // Within one sector, the cycle turns at the collecting nodes.
         let is_within = donor.is_some_and(|donor| sector(donor) == sector(package));
         cycle.clear();
@@ -142,8 +147,8 @@ impl Exchanges {
         self.spots[package].iter_mut().filter(|at| **at == from).for_each(|at| *at = to);
         self.holders[from].retain(|&holder| holder != package);
         self.holders[to].push(package);
-        for (goal, reached) in self.week.offers[package].goals.iter().zip(&mut self.reached[package]) {
-            *reached += self.week.audience[goal.group][to] - self.week.audience[goal.group][from];
+        for (goal, reached) in self.week.holders[package].goals.iter().zip(&mut self.reached[package]) {
+            *reached += self.week.scores[goal.group][to] - self.week.scores[goal.group][from];
         }
     }
 }
@@ -162,7 +167,7 @@ impl Moves<Flow> for Exchanges {
             for (package, _) in queue {
                 yields[package] = false;
                 for _ in 0..4 * self.spots[package].len() {
-                    node.spend((3 * self.spots[package].len() * self.week.breaks()) as u64);
+                    node.spend((3 * self.spots[package].len() * self.week.slots()) as u64);
                     let Some(exchange) = self.best_exchange(flow, package, &yields, &mut cycle) else { break };
                     if !self.trace(flow, exchange, &mut cycle) || flow.push(&cycle, 1).is_err() {
                         break;
@@ -188,10 +193,10 @@ impl Moves<Flow> for Exchanges {
 
     /// Gives the package its best missing break.
     fn correction(&self, package: usize, _: &Flow, domains: &Domains) -> Option<Lit> {
-        let (vars, goals) = (&self.spot_vars[package], &self.week.offers[package].goals);
-        let lacking = || goals.iter().zip(&self.reached[package]).filter(|&(goal, &reached)| reached < goal.audience);
+        let (vars, goals) = (&self.spot_vars[package], &self.week.holders[package].goals);
+        let lacking = || goals.iter().zip(&self.reached[package]).filter(|&(goal, &reached)| reached < goal.score);
         let worth = |at: usize| {
-            lacking().map(|(goal, _)| self.week.audience[goal.group][at] as f64 / goal.audience as f64).sum::<f64>()
+            lacking().map(|(goal, _)| self.week.scores[goal.group][at] as f64 / goal.score as f64).sum::<f64>()
         };
         let missing =
             (0..vars.len()).filter(|&at| !domains.is_fixed(vars[at].as_int()) && !self.holders[at].contains(&package));

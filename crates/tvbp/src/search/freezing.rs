@@ -2,8 +2,8 @@
 
 use tautline::Flow;
 
-use crate::bound::guarantees::{Guarantees, stride};
-use crate::desk::{Desk, Stopped};
+use crate::guarantees::{Guarantees, stride};
+use tautline::internals::allocation::{Desk, Stopped};
 
 /// The subgradient steps between two fixed packages: in the first dive, and in the last.
 const STEPS: (usize, usize) = (8, 512);
@@ -19,7 +19,7 @@ pub(crate) struct Freezing {
 
 impl Freezing {
     pub fn new(relaxation: Guarantees) -> Self {
-        let is_fixed = vec![false; relaxation.week.offers.len()];
+        let is_fixed = vec![false; relaxation.week.holders.len()];
         Self { free_flow: relaxation.flow.clone(), relaxation, is_fixed, steps: STEPS.0 }
     }
 
@@ -48,10 +48,10 @@ impl Freezing {
             if week.revenue(&spots) > desk.best() {
                 desk.propose(&spots);
             }
-            for (package, (offer, own)) in week.offers.iter().zip(&spots).enumerate() {
-                let goals = offer.goals.iter().filter(|goal| goal.audience > 0);
+            for (package, (offer, own)) in week.holders.iter().zip(&spots).enumerate() {
+                let goals = offer.goals.iter().filter(|goal| goal.score > 0);
                 let excess =
-                    goals.map(|&goal| week.reached(goal, own) as f64 / goal.audience as f64).fold(f64::MAX, f64::min);
+                    goals.map(|&goal| week.reached(goal, own) as f64 / goal.score as f64).fold(f64::MAX, f64::min);
                 if !self.is_fixed[package] && excess < least && week.is_met(offer, own) {
                     (least, closest) = (excess, Some((package, own.clone())));
                 }

@@ -1,9 +1,5 @@
-//! Searches for good plans.
+//! The paper's searches for good plans.
 
-mod anneal;
 pub(crate) mod exchanges;
 pub(crate) mod freezing;
-mod grid;
-pub(crate) mod packer;
 pub(crate) mod rounding;
-mod select;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use tautline::Flow;
 use tautline_simplex::{Limits, Simplex, Status, Variable};
 
-use crate::desk::{Desk, Meter, Stopped, WORK_PER_TICK, pass};
 use crate::routes::{Routes, feasible_flow};
-use crate::week::Week;
+use tautline::internals::allocation::Allocation;
+use tautline::internals::allocation::{Desk, Meter, Stopped, WORK_PER_TICK, pass};
 
 /// A value this near to 0 or 1 counts as whole.
 const TOLERANCE: f64 = 1e-6;
@@ -17,7 +17,7 @@ const TIE_BREAK: f64 = 1e-3;
 
 /// The program has a column for each arc of the network, and then one for how far each package is met.
 pub(crate) struct Rounding {
-    week: Arc<Week>,
+    week: Arc<Allocation>,
     routes: Routes,
     program: Simplex,
     arcs: usize,
@@ -29,7 +29,7 @@ pub(crate) struct Rounding {
 
 impl Rounding {
     /// `None` if the week has no plan, or a limit is reached.
-    pub fn new(week: Arc<Week>, meter: Meter) -> Option<Self> {
+    pub fn new(week: Arc<Allocation>, meter: Meter) -> Option<Self> {
         let (routes, network) = Routes::new(&week, meter).ok()?;
         let (mut program, arcs) = (Simplex::new(), network.amounts().len());
         let (tie_break, mut rng) =
@@ -47,18 +47,18 @@ impl Rounding {
         for (terms, &supply) in balances.into_iter().zip(network.supplies()) {
             program.add_row(supply as f64, supply as f64, terms).ok()?;
         }
-        for (package, offer) in week.offers.iter().enumerate() {
+        for (package, offer) in week.holders.iter().enumerate() {
             let met = program.add_column(-offer.price as f64, 0.0, 1.0).ok()?;
-            for goal in offer.goals.iter().filter(|goal| goal.audience > 0) {
+            for goal in offer.goals.iter().filter(|goal| goal.score > 0) {
                 let shares = routes
                     .spot_arcs(package)
-                    .map(|(at, arc)| (arc, week.audience[goal.group][at] as f64 / goal.audience as f64));
+                    .map(|(at, arc)| (arc, week.scores[goal.group][at] as f64 / goal.score as f64));
                 program.add_row(0.0, f64::INFINITY, shares.chain([(met, -1.0)])).ok()?;
             }
-            pass(8 * week.breaks(), meter).ok()?;
+            pass(8 * week.slots(), meter).ok()?;
         }
         let flow = feasible_flow(&network, meter).ok()?.ok()?;
-        Some(Self { open: (0..week.offers.len()).collect(), week, routes, program, arcs, flow })
+        Some(Self { open: (0..week.holders.len()).collect(), week, routes, program, arcs, flow })
     }
 
     /// Says whether there is a solution.
@@ -86,7 +86,7 @@ impl Rounding {
         // The package that the relaxation is surest to meet. Of equals the smallest, which has the fewest ways to round.
         let reduced = self.program.reduced_costs();
         let rank = |&package: &usize| {
-            let (offer, met) = (&self.week.offers[package], self.arcs + package);
+            let (offer, met) = (&self.week.holders[package], self.arcs + package);
             self.value(met) - 0.1 * reduced[met] / offer.price.max(1) as f64 + 1.0 / offer.size.max(1) as f64
         };
         let served = self.open.iter().copied().filter(|package| self.value(self.arcs + package) > TOLERANCE);
@@ -113,7 +113,14 @@ impl Rounding {
         desk: &mut impl Desk,
     ) -> Result<Option<Vec<usize>>, Stopped> {
         self.bound(self.arcs + package, 1.0, 1.0);
-        while self.solve(desk)? {
+        let mut last_raised = None;
+        loop {
+            if !self.solve(desk)? {
+                // A fraction that cannot be 1 may still be 0.
+                let Some(arc) = last_raised.take() else { return Ok(None) };
+                self.bound(arc, 0.0, 0.0);
+                continue;
+            }
             let spots: Vec<(usize, usize, f64)> =
                 self.routes.spot_arcs(package).map(|(at, arc)| (at, arc, self.value(arc))).collect();
             let largest = spots.iter().map(|spot| spot.2).filter(|&value| value < 1.0 - TOLERANCE).fold(0.0, f64::max);
@@ -122,12 +129,12 @@ impl Rounding {
             for &(_, arc, _) in raised.clone().take(if is_whole { usize::MAX } else { 1 }) {
                 self.bound(arc, 1.0, 1.0);
                 fixed.push(arc);
+                last_raised = Some(arc);
             }
             if is_whole {
                 let own: Vec<usize> = raised.map(|spot| spot.0).collect();
-                return Ok(self.week.is_met(&self.week.offers[package], &own).then_some(own));
+                return Ok(self.week.is_met(&self.week.holders[package], &own).then_some(own));
             }
         }
-        Ok(None)
     }
 }

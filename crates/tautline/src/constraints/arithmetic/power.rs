@@ -78,6 +78,10 @@ impl Propagator for Power {
         values.value(self.base).checked_pow(self.exponent) == Some(values.value(self.result))
     }
 
+    fn compute(&self, values: &Assignment) -> Option<i64> {
+        Some(values.value(self.base).saturating_pow(self.exponent))
+    }
+
     fn describe(&self, description: &mut Description) {
         description.implies(Statement::Defines(self.result));
     }

@@ -96,6 +96,10 @@ impl Propagator for Product {
         values.value(self.x).checked_mul(values.value(self.y)) == Some(values.value(self.z))
     }
 
+    fn compute(&self, values: &Assignment) -> Option<i64> {
+        Some(values.value(self.x).saturating_mul(values.value(self.y)))
+    }
+
     fn describe(&self, description: &mut Description) {
         let Self { x, y, z } = *self;
         description.implies(Statement::Defines(z));

@@ -86,6 +86,10 @@ impl Propagator for Quotient {
         values.value(self.x).checked_div(values.value(self.y)) == Some(values.value(self.q))
     }
 
+    fn compute(&self, values: &Assignment) -> Option<i64> {
+        Some(values.value(self.x) / values.value(self.y).max(1))
+    }
+
     fn describe(&self, description: &mut Description) {
         let Self { x, y, q } = *self;
         description.implies(Statement::Defines(q));

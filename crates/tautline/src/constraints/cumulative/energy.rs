@@ -141,6 +141,10 @@ impl Propagator for Energy {
         self.resource.suffices(values)
     }
 
+    fn violation(&self, values: &Assignment) -> u64 {
+        self.resource.overload(values)
+    }
+
     fn describe(&self, description: &mut Description) {
         self.resource.describe(description);
     }

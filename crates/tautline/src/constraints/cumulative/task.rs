@@ -90,22 +90,27 @@ impl Resource {
     }
 
     pub(super) fn suffices(&self, values: &Assignment) -> bool {
+        self.overload(values) == 0
+    }
+
+    /// The demand above the capacity, added up over time. It is 1 if an amount is negative.
+    pub(super) fn overload(&self, values: &Assignment) -> u64 {
         let mut steps = Vec::with_capacity(2 * self.tasks.len());
         for task in &self.tasks {
             let [start, duration, demand] = [task.start, task.duration, task.demand].map(|var| values.value(var));
             if duration < 0 || demand < 0 {
-                return false;
+                return 1;
             }
             steps.extend([(start, i128::from(demand)), (start + duration, -i128::from(demand))]);
         }
-        // At one time, the tasks that end come first.
         steps.sort_unstable();
         let mut room = i128::from(values.value(self.capacity));
-        room >= 0
-            && steps.into_iter().all(|(_, step)| {
-                room -= step;
-                room >= 0
-            })
+        let mut overload = i128::from(room < 0);
+        for pair in steps.windows(2) {
+            room -= pair[0].1;
+            overload = overload.saturating_add((-room).max(0).saturating_mul((pair[1].0 - pair[0].0).into()));
+        }
+        overload.try_into().unwrap_or(u64::MAX)
     }
 }
 

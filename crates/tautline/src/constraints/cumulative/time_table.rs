@@ -225,6 +225,10 @@ impl Propagator for TimeTable {
         self.resource.suffices(values)
     }
 
+    fn violation(&self, values: &Assignment) -> u64 {
+        self.resource.overload(values)
+    }
+
     fn describe(&self, description: &mut Description) {
         self.resource.describe(description);
     }

@@ -96,6 +96,10 @@ impl Propagator for Allowed {
         substitution.apply(&mut Arc::make_mut(&mut self.live.rows).vars)
     }
 
+    fn violation(&self, values: &Assignment) -> u64 {
+        self.live.rows.distance(values)
+    }
+
     fn describe(&self, description: &mut Description) {
         self.live.rows.determined().into_iter().for_each(|var| description.implies(Statement::Defines(var)));
         let Rows { vars, values, cells, .. } = &*self.live.rows;

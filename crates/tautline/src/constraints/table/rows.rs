@@ -81,6 +81,23 @@ impl Rows {
         self.iter().zip(self.iter().skip(1)).all(|(row, next)| row[..last] != next[..last]).then(|| self.vars[last])
     }
 
+    /// The fewest variables that must change for the values to be a row. In a long table it is 0 or 1.
+    pub fn distance(&self, assignment: &Assignment) -> u64 {
+        const MOST_COMPARED: usize = 1000;
+        let differences = |row: &[u32]| {
+            row.iter()
+                .zip(&self.vars)
+                .filter(|&(&number, &var)| self.values[number as usize] != assignment.value(var))
+                .count()
+        };
+        match self.contains(assignment) {
+            false if (1..=MOST_COMPARED).contains(&self.cells.len()) => {
+                self.cells.chunks(self.vars.len()).map(differences).min().unwrap_or(1) as u64
+            }
+            is_row => (!is_row).into(),
+        }
+    }
+
     pub fn contains(&self, assignment: &Assignment) -> bool {
         let (arity, mut rows) = (self.vars.len(), 0..self.count());
         while !rows.is_empty() {

@@ -4,9 +4,10 @@
 //! Units can then pass through one another, yet no rule is cheap enough to shape the result. That share falls to zero
 //! before the end.
 
-use super::moves::{Dice, Sweep, Tally, fixed_point};
+use super::moves::{Dice, Sweep, Tally};
 use super::network::{Network, Positions};
 use super::state::State;
+use crate::local::annealing::Cooling;
 
 /// Sweeps between two looks at the rules.
 pub(crate) const SWEEPS_PER_STEP: u64 = 16;
@@ -22,6 +23,9 @@ const QUENCH: f64 = 0.05;
 const SWEEPS_PER_SWAP: u64 = 4;
 /// A unit that moves in a greater share of its visits is restless.
 const CALM: f32 = 0.1;
+
+/// The units that a step moves for the sake of the rest.
+const MOST_RELIEVED: usize = 8;
 
 // Penalties, in temperatures.
 const FIRST_PENALTY: f64 = 5.0;
@@ -51,8 +55,8 @@ pub(crate) struct Temperatures {
 impl Temperatures {
     fn at(self, stage: f64) -> f64 {
         match stage - (1.0 - QUENCH) {
-            ..0.0 => self.hot * (self.cold / self.hot).powf(stage / (1.0 - QUENCH)),
-            late => self.cold * (self.frozen / self.cold).powf(late / QUENCH),
+            ..0.0 => Cooling { hot: self.hot, cold: self.cold }.at(stage / (1.0 - QUENCH)),
+            late => Cooling { hot: self.cold, cold: self.frozen }.at(late / QUENCH),
         }
     }
 }
@@ -122,16 +126,16 @@ impl Anneal {
             let moving = due(self.sweeps);
             let swapping =
                 if self.sweeps.is_multiple_of(SWEEPS_PER_SWAP) { due(self.sweeps / SWEEPS_PER_SWAP) } else { &[] };
-            let (temperature, tallies, free) = (fixed_point(self.temperature), &mut self.tallies[..], &self.free[..]);
+            let (temperature, tallies, free) = (self.temperature as f32, &mut self.tallies[..], &self.free[..]);
             Sweep { network, state, dice, tallies, temperature, moving, swapping, free }.perform();
         }
         self.steps += 1;
         state.work += 200;
-        self.learn(network, state, stage);
+        self.learn(network, state, dice, stage);
         true
     }
 
-    fn learn(&mut self, network: &Network, state: &mut State, stage: f64) {
+    fn learn(&mut self, network: &Network, state: &mut State, dice: &mut Dice, stage: f64) {
         // A long run learns slowly, which disturbs it less; every run hurries at the end.
         let learning = (LEARNING * (stage / self.steps as f64).sqrt()).clamp(SLOWEST_LEARNING, FASTEST_LEARNING);
         let learning = match stage {
@@ -139,7 +143,9 @@ impl Anneal {
             ..0.95 => 4.0 * learning,
             _ => FASTEST_LEARNING,
         };
+        let rest_holds = self.relieve_rest(network, state, dice, learning);
         self.punish(network, state, learning);
+        self.valid &= rest_holds;
         self.adjust_toll(network, state, learning, stage);
         if self.valid && self.best.as_ref().is_none_or(|best| state.cost() < best.cost) {
             self.best = Some(Plan { cost: state.cost(), positions: state.positions.clone() });
@@ -148,6 +154,27 @@ impl Anneal {
             let tolerated = TOLERATED * (1.0 - stage / TOLERANCE_ENDS).max(0.0);
             self.forgive(network, state, 1.0 - learning * tolerated * STEPS_PER_REVIEW as f64);
         }
+    }
+
+    /// Moves units out of the violated constraints of the rest, where its penalty pays for that. Says whether it holds.
+    fn relieve_rest(&self, network: &Network, state: &mut State, dice: &mut Dice, learning: f64) -> bool {
+        let Some(mut coupling) = state.coupling.take() else { return true };
+        for _ in 0..if coupling.rest.holds() { 0 } else { MOST_RELIEVED } {
+            let Some(unit) = coupling.culprit(network, &mut dice.random) else { break };
+            let now = state.price(unit, state.positions[unit] as usize);
+            let others = network.domain(unit).filter(|_| self.free[unit]);
+            let rises = others.map(|to| {
+                ((state.price(unit, to) - now) as f64 + self.temperature * coupling.probe(network, unit, to), to)
+            });
+            if let Some((_, to)) = rises.filter(|rise| rise.0 < 0.0).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                state.place(unit, to as u32);
+                coupling.follow(network, &state.positions, [unit].into_iter());
+            }
+        }
+        let holds = coupling.rest.review(learning);
+        state.work += 10 * coupling.rest.take_ticks();
+        state.coupling = Some(coupling);
+        holds
     }
 
     fn punish(&mut self, network: &Network, state: &mut State, learning: f64) {

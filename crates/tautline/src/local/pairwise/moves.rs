@@ -1,43 +1,33 @@
 //! The two moves, each of which keeps the Boltzmann distribution at a given temperature.
 //!
-//! Both are slice samplers (Neal 2003): draw how far the energy may rise, then take any move that stays below that.
-//! This needs no exponentials, so a visit that changes nothing is a few vector comparisons.
+//! Both draw their allowance first, so a visit that changes nothing is a few vector comparisons.
 
 use fastrand::Rng;
 
 use super::network::{FORBIDDEN, Network, Partner};
 use super::state::State;
 use crate::bits::{Job, LANES, Lanes, dispatch};
+use crate::local::annealing::Allowances;
 
 /// Units that pay less than this many temperatures for sharing a position pass each other without a swap.
-const SWAP_OVERLAP: u64 = 8;
-
-const QUANTILES: usize = 1 << 10;
-const FRACTION_BITS: u32 = 12;
-
-pub(super) fn fixed_point(value: f64) -> u64 {
-    (value * f64::from(1 << FRACTION_BITS)) as u64
-}
+const SWAP_OVERLAP: f32 = 8.0;
 
 /// The source of chance.
 pub(super) struct Dice {
     pub random: Rng,
-    /// Evenly spaced quantiles of the exponential distribution.
-    exponential: Box<[u64; QUANTILES]>,
+    allowances: Allowances,
 }
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
-        let quantile = |index: usize| fixed_point(-((index as f64 + 0.5) / QUANTILES as f64).ln());
-        Self { random: Rng::with_seed(seed), exponential: Box::new(std::array::from_fn(quantile)) }
+        Self { random: Rng::with_seed(seed), allowances: Allowances::new() }
     }
 
     /// How far the energy may rise, and 32 spare random bits.
     #[inline(always)]
-    fn allowance(&mut self, temperature: u64) -> (i32, u32) {
+    fn allowance(&mut self, temperature: f32) -> (i32, u32) {
         let bits = self.random.u64(..);
-        let allowance = (self.exponential[(bits >> 32) as usize % QUANTILES] * temperature) >> (2 * FRACTION_BITS);
-        (allowance.min(FORBIDDEN as u64 / 2 - 1) as i32, bits as u32)
+        (((self.allowances.of_bits(bits) * temperature) as i32).min(FORBIDDEN / 2 - 1), bits as u32)
     }
 }
 
@@ -55,8 +45,7 @@ pub(super) struct Sweep<'a> {
     pub state: &'a mut State,
     pub dice: &'a mut Dice,
     pub tallies: &'a mut [Tally],
-    /// With [`FRACTION_BITS`] binary places.
-    pub temperature: u64,
+    pub temperature: f32,
     /// These try other positions.
     pub moving: &'a [u32],
     /// These try trading places with each of their partners.
@@ -112,9 +101,10 @@ impl Sweep<'_> {
             }
             skip -= others.count_ones();
         }
-        if self.affords(&[(index, from, to)]) {
+        let rise = shared[to] + own[to] - now;
+        if self.affords(&[(index, from, to)]) && self.state.rest_admits(&[(index, from, to)]) {
             self.tallies[index].moves += 1;
-            self.tallies[index].heat += (shared[to] + own[to] - now).max(0) as f32;
+            self.tallies[index].heat += rise.max(0) as f32;
             self.state.shift(index, to);
         }
     }
@@ -124,14 +114,17 @@ impl Sweep<'_> {
         let row = &self.network.rows[self.network.units[index].shared_row as usize];
         let here = self.state.positions[index] as usize;
         let (allowance, _) = self.dice.allowance(self.temperature);
-        let weakest = ((SWAP_OVERLAP * self.temperature) >> FRACTION_BITS).min(FORBIDDEN as u64) as i32;
+        let weakest = ((SWAP_OVERLAP * self.temperature) as i32).min(FORBIDDEN);
         let strong = &row.soft_partners[..row.soft_partners.partition_point(|partner| partner.weight >= weakest)];
         self.state.work += 20 + 3 * (row.hard_partners.len() + strong.len()) as u64 / 2;
         let penalties = &self.state.penalties[..];
         let hard = self.find_swap(index, &row.hard_partners, allowance, |partner| penalties[partner.weight as usize]);
         if let Some(other) = hard.or_else(|| self.find_swap(index, strong, allowance, |partner| partner.weight)) {
-            for (unit, to) in [(index, self.state.positions[other] as usize), (other, here)] {
-                self.state.shift(unit, to);
+            let there = self.state.positions[other] as usize;
+            if self.state.rest_admits(&[(index, here, there), (other, there, here)]) {
+                for (unit, to) in [(index, there), (other, here)] {
+                    self.state.shift(unit, to);
+                }
             }
         }
     }

@@ -203,11 +203,22 @@ impl Network {
         self.budget.as_ref().map_or(0, |budget| budget.changes[self.units[unit].private_start() + position].into())
     }
 
+    /// Before it is sorted with its like.
+    pub fn value(&self, variable: usize, positions: &[u32]) -> i64 {
+        let (Layout { axes, movers, .. }, (unit, slot)) = (&self.layout, self.layout.places[variable]);
+        axes[movers[unit].axis].at(positions[unit] as usize)[slot]
+    }
+
     /// The value of each variable.
     pub fn values(&self, positions: &[u32]) -> Vec<i64> {
-        let Layout { axes, movers, places, .. } = &self.layout;
-        let value = |&(unit, slot): &(usize, usize)| axes[movers[unit].axis].at(positions[unit] as usize)[slot];
-        let mut values: Vec<i64> = places.iter().map(value).collect();
+        let mut values: Vec<i64> =
+            (0..self.layout.places.len()).map(|variable| self.value(variable, positions)).collect();
+        self.sort(&mut values);
+        values
+    }
+
+    /// Exchanges the values of interchangeable variables until their orders hold.
+    pub fn sort(&self, values: &mut [i64]) {
         for _ in 0..=self.sorted.len() {
             let mut settled = true;
             for order in &self.sorted {
@@ -220,7 +231,6 @@ impl Network {
                 break;
             }
         }
-        values
     }
 
     /// The position at which a unit's variables have the wanted values, where any are wanted.

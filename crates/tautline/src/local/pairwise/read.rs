@@ -1,4 +1,4 @@
-//! Takes from a model what local search understands. The rest is left to the engine's check of each proposal.
+//! Takes from a model what local search understands. The rest is a penalty.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -56,9 +56,10 @@ impl Goal {
 
 pub(crate) struct Reading<'a> {
     pub problem: Problem<'a>,
-    /// The model's view for each variable of the problem. Those with costs come first.
+    /// The model's view for each variable of the problem.
     pub vars: Vec<IntVar>,
-    pub costed: usize,
+    /// For each clause and for each propagator, whether the problem says all that it does.
+    pub is_read: [Vec<bool>; 2],
     /// The minimised objective is at least the problem's cost plus this.
     pub offset: i128,
 }
@@ -78,26 +79,29 @@ pub(crate) fn read<'a>(flat: &'a Flat, goal: &'a Goal, root: &Domains, clock: &m
     for (terms, factor) in &goal.costs {
         reader.read_costs(terms, *factor)?;
     }
-    let costed = reader.vars.len();
+    let mut is_read = [Vec::new(), vec![true; flat.propagators().len()]];
     let (mut distances, mut unread) = (Distances::default(), Vec::new());
-    for (any, _) in flat.propagators().filter(|(_, guard)| root.is_true(*guard)) {
+    for (place, (any, guard)) in flat.propagators().enumerate() {
         reader.clock.spend(5).ok()?;
-        let mut is_read = true;
-        let summary =
-            any.certainties(root, |statement| is_read &= reader.read_known(statement, &mut distances).is_some());
-        unread.extend((!is_read || !summary.is_exact).then_some(&**any));
+        let mut is_known = true;
+        let read = |statement: Statement| {
+            let is_goal = matches!(statement, Statement::Costs { terms, .. } if goal.costs.iter().any(|own| Arc::ptr_eq(&own.0, terms)));
+            is_known &= is_goal || reader.read_known(statement, &mut distances).is_some();
+        };
+        let is_exact = root.is_true(guard) && any.certainties(root, read).is_exact;
+        unread.extend((!is_known || !is_exact).then_some((place, &**any, guard)));
     }
-    for any in unread {
+    for (place, any, guard) in unread {
         reader.clock.spend(20).ok()?;
-        reader.read_binary(any);
+        is_read[1][place] = root.is_true(guard) && reader.read_binary(any).is_some();
     }
     for clause in flat.clauses() {
         reader.clock.spend(5).ok()?;
-        reader.read_clause(clause);
+        is_read[0].push(clause.iter().any(|&lit| root.is_true(lit)) || reader.read_clause(clause).is_some());
     }
     goal.others.iter().for_each(|&term| reader.read_objective_term(term));
     let Reader { problem, vars, offset, .. } = reader;
-    Some(Reading { problem, vars, costed, offset })
+    Some(Reading { problem, vars, is_read, offset })
 }
 
 struct Reader<'a, 'r> {
@@ -233,14 +237,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reads any constraint on two variables, from its meaning.
-    fn read_binary(&mut self, any: &'a dyn Propagator) {
-        let Some(pair) = self.open_pair(any.scope().into_iter()) else { return };
+    fn read_binary(&mut self, any: &'a dyn Propagator) -> Option<()> {
+        let pair = self.open_pair(any.scope().into_iter())?;
         let mut orders = Vec::new();
         let summary = any.certainties(self.root, |statement| orders.push(self.as_order(statement)));
         match orders.pop().flatten().filter(|_| summary.is_exact && orders.is_empty()) {
             Some(order) => self.problem.orders.push(order),
             None => self.allow(pair, |values| any.holds(values)),
         }
+        Some(())
     }
 
     fn as_order(&self, statement: Statement) -> Option<Order> {
@@ -253,12 +258,10 @@ impl<'a> Reader<'a, '_> {
         order(first, second).or_else(|| order(second, first))
     }
 
-    fn read_clause(&mut self, clause: &'a [Lit]) {
-        if let Some(pair) = self.open_pair(clause.iter().map(|&lit| self.root.var_of(lit)))
-            && !clause.iter().any(|&lit| self.root.is_true(lit))
-        {
-            self.allow(pair, |values| clause.iter().any(|&lit| values.is_true(lit)));
-        }
+    fn read_clause(&mut self, clause: &'a [Lit]) -> Option<()> {
+        let pair = self.open_pair(clause.iter().map(|&lit| self.root.var_of(lit)))?;
+        self.allow(pair, |values| clause.iter().any(|&lit| values.is_true(lit)));
+        Some(())
     }
 
     fn allow(&mut self, pair: [usize; 2], holds: impl Fn(&Assignment) -> bool + 'a) {

@@ -37,8 +37,10 @@ pub(super) fn recombine(network: &Network, state: &mut State, other: &[u32]) {
         }
         let before = state.cost();
         part.iter().for_each(|&unit| state.place(unit, other[unit]));
-        if state.cost() > before || network.budget.as_ref().is_some_and(|budget| state.changes > budget.most) {
+        let is_over_budget = network.budget.as_ref().is_some_and(|budget| state.changes > budget.most);
+        if state.cost() > before || is_over_budget || !state.rest_holds(part.iter().copied()) {
             part.iter().for_each(|&unit| state.place(unit, ours[unit]));
+            state.rest_holds(part.iter().copied());
         }
     }
     state.work += ours.len() as u64;

@@ -5,19 +5,14 @@ use fastrand::Rng;
 use super::network::Network;
 use super::state::State;
 
+const SMALLEST: f64 = 6.0;
 const LARGEST: f64 = 80.0;
 /// How many units are drawn in search of one that pays something.
 const TRIES_FOR_CENTRE: usize = 5;
 
 /// A tightly bonded set of `movable` units, of a random size, around one that pays something.
-pub(super) fn region(
-    network: &Network,
-    state: &mut State,
-    movable: &[u32],
-    smallest: f64,
-    random: &mut Rng,
-) -> Vec<u32> {
-    let size = (smallest * (LARGEST / smallest).powf(random.f64())) as usize;
+pub(super) fn region(network: &Network, state: &mut State, movable: &[u32], random: &mut Rng) -> Vec<u32> {
+    let size = (SMALLEST * (LARGEST / SMALLEST).powf(random.f64())) as usize;
     let pays = |&unit: &usize| state.price(unit, state.positions[unit] as usize) > 0;
     let drawn = [(); TRIES_FOR_CENTRE].map(|()| movable[random.usize(..movable.len())] as usize);
     let mut frontier = vec![drawn.into_iter().find(pays).unwrap_or(drawn[0])];

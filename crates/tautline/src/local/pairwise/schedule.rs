@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::anneal::{Anneal, Plan, Temperatures};
+use super::coupling::Coupling;
 use super::moves::Dice;
 use super::network::{Network, Positions};
 use super::pilot::Pilot;
@@ -14,6 +15,7 @@ use super::recombine::recombine;
 use super::region::region;
 use super::state::State;
 use crate::clock::Clock;
+use crate::local::rest::Rest;
 
 /// The share of the time for short coolings before the trial, and for the trial.
 const OPENING: f64 = 0.03;
@@ -30,7 +32,6 @@ const PLENTIFUL_STEPS: u64 = 5000;
 
 const RESTART_STEPS: f64 = 32.0;
 const REGION_STEPS: f64 = 6.0;
-const SMALLEST_REGION: f64 = 6.0;
 /// Short coolings start up to this many times hotter than usual: groups of units freeze long before single ones do.
 const MOST_OVERHEATING: f64 = 10.0;
 /// A line of plans ends after a region in vain for each so many units, and about as many then go to the best plan.
@@ -98,9 +99,6 @@ pub(crate) struct Search {
     state: State,
     dice: Dice,
     movable: Vec<u32>,
-    /// Those that whole coolings move.
-    trusted: Vec<u32>,
-    cautious: bool,
     temperatures: Option<Temperatures>,
     cooling: Option<Cooling>,
     act: Act,
@@ -117,16 +115,23 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(network: Arc<Network>, start: Positions, seed: u64, clock: &mut Clock) -> Option<Self> {
+    pub fn new(
+        network: Arc<Network>,
+        start: Positions,
+        rest: Option<Rest>,
+        seed: u64,
+        clock: &mut Clock,
+    ) -> Option<Self> {
+        let coupling = rest.map(|rest| Box::new(Coupling::new(&network, rest, &start)));
+        let mut state = State::new(Arc::clone(&network), start, clock)?;
+        state.coupling = coupling;
         let can_move = |&unit: &u32| network.domain(unit as usize).nth(1).is_some();
         let movable: Vec<u32> = (0..network.units.len() as u32).filter(can_move).collect();
         Some(Self {
-            state: State::new(Arc::clone(&network), start, clock)?,
+            state,
             network,
             dice: Dice::new(seed),
-            trusted: movable.clone(),
             movable,
-            cautious: false,
             temperatures: None,
             cooling: None,
             act: Act::Opening,
@@ -145,10 +150,7 @@ impl Search {
 
     /// The best plan, counting those of the pilot or a long cooling under way.
     pub fn leader(&self) -> Option<&Plan> {
-        let long = self
-            .cooling
-            .as_ref()
-            .filter(|cooling| matches!(cooling.purpose, Purpose::Pilot(_) | Purpose::Long) && !self.cautious);
+        let long = self.cooling.as_ref().filter(|cooling| matches!(cooling.purpose, Purpose::Pilot(_) | Purpose::Long));
         self.best.iter().chain(long.and_then(|cooling| cooling.anneal.best.as_ref())).min_by_key(|plan| plan.cost)
     }
 
@@ -175,13 +177,9 @@ impl Search {
         self.offer();
     }
 
-    /// Goes back to a valid plan, since the best one broke a constraint that the network does not hold. From now on the
-    /// `suspect` units move only in regions of the best plan, so that a failure loses little.
-    pub fn retreat(&mut self, positions: Positions, suspect: &[bool]) {
-        self.state.place_all(&positions);
-        self.best = Some(Plan { cost: self.state.cost(), positions });
-        self.trusted.retain(|&unit| !suspect[unit as usize]);
-        (self.cautious, self.line) = (true, None);
+    /// Forgets its plans, since the engine has refused the best. Call it only while resting.
+    pub fn forget(&mut self) {
+        (self.best, self.line) = (None, None);
     }
 
     /// Works for a moment. `progress` is the share of the limit that is used, if there is one.
@@ -209,19 +207,16 @@ impl Search {
             let (pilot, temperatures) = (Purpose::Pilot(Pilot::new(&self.network)), Pilot::temperatures(&self.network));
             return self.cooling(pilot, self.movable.clone(), temperatures, Pilot::STEPS, (now, left(0.2)));
         };
-        let whole = !self.trusted.is_empty();
-        if let Some(best) = self.best.as_ref().filter(|_| self.cautious) {
-            self.state.place_all(&best.positions);
-        }
+        let whole = !self.movable.is_empty();
         match self.act {
             Act::Opening if whole && now >= self.opening.1 => {
                 let span = (now, (now + self.opening.1 - self.opening.0).min(left(LONG_SHARE)));
-                return self.cooling(Purpose::Trial, self.trusted.clone(), usual, f64::INFINITY, span);
+                return self.cooling(Purpose::Trial, self.movable.clone(), usual, f64::INFINITY, span);
             }
             Act::Long if whole => {
                 return self.cooling(
                     Purpose::Long,
-                    self.trusted.clone(),
+                    self.movable.clone(),
                     usual,
                     f64::INFINITY,
                     (now, left(LONG_SHARE)),
@@ -237,11 +232,10 @@ impl Search {
         let restart = whole && self.line.is_none() && self.act != Act::Polish && random.usize(..patience) == 0;
         let base = self.line.as_ref().map(|line| &line.0).or(self.best.as_ref());
         let Some(base) = base.filter(|_| !restart && !self.movable.is_empty()) else {
-            return self.cooling(Purpose::Restart, self.trusted.clone(), heated, RESTART_STEPS, (now, left(1.0)));
+            return self.cooling(Purpose::Restart, self.movable.clone(), heated, RESTART_STEPS, (now, left(1.0)));
         };
         self.state.place_all(&base.positions);
-        let smallest = if self.cautious { 1.0 } else { SMALLEST_REGION };
-        let units = region(&self.network, &mut self.state, &self.movable, smallest, random);
+        let units = region(&self.network, &mut self.state, &self.movable, random);
         let temperatures = match self.act {
             Act::Polish => Temperatures { hot: usual.cold * (usual.hot / usual.cold).powf(random.f64()), ..usual },
             _ => heated,
@@ -290,7 +284,7 @@ impl Search {
         let Some(plan) = anneal.best else { return };
         self.state.place_all(&plan.positions);
         match (purpose, &mut self.line) {
-            (Purpose::Restart, line) if !self.cautious => *line = Some((plan, 0)),
+            (Purpose::Restart, line) => *line = Some((plan, 0)),
             (Purpose::Region, Some((line, failures))) => {
                 recombine(&self.network, &mut self.state, &line.positions);
                 let cost = self.state.cost();
@@ -316,8 +310,8 @@ impl Search {
         if cost < best {
             (self.improved_at, self.failures) = (self.state.work, 0);
         }
-        // Drifting among equal plans helps, but only an improvement is checked against the whole model.
-        if cost < best || (cost == best && !self.cautious) {
+        // Drifting among equal plans helps.
+        if cost <= best {
             self.best = Some(Plan { cost, positions: self.state.positions.clone() });
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::coupling::Coupling;
 use super::network::{Bond, EMPTY_ROW, Network, Positions, Shape, Table};
 use crate::bits::{Block, LANES, lanewise};
 use crate::clock::Clock;
@@ -43,6 +44,8 @@ pub(super) struct State {
     pub toll: i32,
     /// Roughly nanoseconds, but the same on every run.
     pub work: u64,
+    /// If the model has more constraints on the units.
+    pub coupling: Option<Box<Coupling>>,
     storage: Vec<i32>,
     /// Where the rows begin in `storage`, so that blocks do not straddle cache lines.
     origin: usize,
@@ -65,6 +68,7 @@ impl State {
             penalties: vec![0; network.rules.len()],
             toll: 0,
             work: 0,
+            coupling: None,
             storage,
             origin,
             links: network.rows.iter().map(|_| Links::default()).collect(),
@@ -123,6 +127,22 @@ impl State {
 
     pub fn place_all(&mut self, positions: &[u32]) {
         positions.iter().enumerate().for_each(|(unit, &position)| self.place(unit, position));
+        self.rest_holds(0..positions.len());
+    }
+
+    /// Whether the rest of the model holds, now that these units were [placed](Self::place).
+    pub fn rest_holds(&mut self, units: impl Iterator<Item = usize>) -> bool {
+        let Some(coupling) = &mut self.coupling else { return true };
+        coupling.follow(&self.network, &self.positions, units);
+        let holds = coupling.rest.mend();
+        self.work += 10 * coupling.rest.take_ticks();
+        holds
+    }
+
+    /// Whether the rest of the model takes these moves, which must then be made.
+    #[inline(always)]
+    pub fn rest_admits(&mut self, moves: &[(usize, usize, usize)]) -> bool {
+        self.coupling.as_mut().is_none_or(|coupling| coupling.admits(&self.network, moves))
     }
 
     pub fn set_penalty(&mut self, network: &Network, rule: usize, penalty: i32) {

@@ -50,10 +50,15 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool,
 }
 
 /// The earlier and the later variable of a difference with a positive gap.
-fn order(statement: Statement) -> Option<([IntVar; 2], i64)> {
+pub(crate) fn order(statement: Statement) -> Option<([IntVar; 2], i64)> {
+    weak_order(statement).filter(|&(_, gap)| gap > 0)
+}
+
+/// As [`order`], with any gap.
+pub(crate) fn weak_order(statement: Statement) -> Option<([IntVar; 2], i64)> {
     let Statement::Linear { terms: &[a, b], constant, relation: Relation::AtMost } = statement else { return None };
     let (earlier, later) = if a.coefficient() > 0 { (a, -b) } else { (b, -a) };
-    Some(([earlier, later], i64::try_from(constant).ok().filter(|&gap| gap > 0)?))
+    Some(([earlier, later], i64::try_from(constant).ok()?))
 }
 
 fn values(domains: &Domains, vars: &[IntVar], clock: &mut Clock) -> Option<Vec<Vec<i64>>> {

@@ -1,19 +1,15 @@
-//! Repair by constraint weighting: move a unit out of a broken rule, and make rules that stay broken weigh more.
+//! The evaluator for rules on pairs: for each variable and value, the weight of the rules that it would break.
 
 use fastrand::Rng;
 
 use super::network::{Gap, Link, Network, Placement};
 use crate::clock::{Clock, Interrupted};
+use crate::local::weighting::Weighted;
 
 /// Table entries in one tick.
 const WORK_PER_TICK: u64 = 4;
-/// How many broken rules one step looks at.
-const SAMPLE: usize = 4;
 /// A unit may not return to a placement for up to so many steps.
 const TABU_STEPS: u32 = 3;
-
-/// One step in so many makes its best move even if that is worse: no weight mends a rule that takes two moves.
-const UPHILL_ODDS: u32 = 32;
 
 const NOT_BROKEN: u32 = u32::MAX;
 const UNPLACED: u16 = u16::MAX;
@@ -125,53 +121,6 @@ impl Weighting {
         Some((placements[best as usize & 0x1_ffff], (best >> 32) as i32))
     }
 
-    /// Makes the best move out of a few broken rules, or raises their weights when there is none.
-    pub(crate) fn step(&mut self) {
-        if self.steps == u32::MAX - TABU_STEPS - 2 {
-            self.steps = 0;
-            self.tabu_until.fill(0);
-        }
-        self.steps += 1;
-        let (count, width) = (self.broken.len(), self.open.len());
-        let first = self.rng.usize(..count);
-        let sample = (0..count.min(SAMPLE)).map(|offset| (first + offset) % count);
-        let mut best: Option<(i32, usize, Placement)> = None;
-        for slot in sample.clone() {
-            let mut ends = self.network.rules[self.broken[slot] as usize].ends;
-            ends.rotate_left(self.rng.usize(..2));
-            for end in ends {
-                let unit = self.network.unit_of[end as usize] as usize;
-                let now = self.placement(unit);
-                let allowed = |state: &Self, to: Placement| {
-                    (to != now)
-                        & state.is_open(to)
-                        & (state.tabu_until[unit * width + usize::from(to[0])] <= state.steps)
-                };
-                if let Some((placement, cost)) = self.cheapest(unit, allowed) {
-                    let change = cost - self.cost(unit, now);
-                    if best.is_none_or(|(least, ..)| change < least) {
-                        best = Some((change, unit, placement));
-                    }
-                }
-            }
-        }
-        if best.is_none_or(|(change, ..)| change >= 0) {
-            for slot in sample {
-                self.add_weight(self.broken[slot], 1);
-                self.added_weight += 1;
-            }
-            if self.added_weight > self.weight.len() as u64 {
-                self.fade_weights();
-            }
-        }
-        if let Some((_, unit, placement)) = best.filter(|&(change, ..)| change <= 0 || self.rng.u32(..UPHILL_ODDS) == 0)
-        {
-            let left = unit * width + usize::from(self.placement(unit)[0]);
-            self.tabu_until[left] = self.steps + 1 + self.rng.u32(..=TABU_STEPS);
-            self.place(unit, placement);
-        }
-    }
-
     /// Takes over the values of a solution.
     pub(crate) fn adopt(&mut self, values: &[i64]) {
         for unit in 0..self.network.units.len() {
@@ -262,5 +211,52 @@ impl Weighting {
         }
         self.added_weight = 0;
         self.work += self.weight.len() as u64;
+    }
+}
+
+impl Weighted for Weighting {
+    type Move = (usize, Placement);
+
+    const SAMPLE: usize = 4;
+    const UPHILL_ODDS: u32 = 32;
+
+    fn violations(&self) -> usize {
+        self.broken.len()
+    }
+
+    fn best_move(&mut self, violation: usize, rng: &mut Rng) -> Option<(f64, Self::Move)> {
+        let (mut ends, width) = (self.network.rules[self.broken[violation] as usize].ends, self.open.len());
+        ends.rotate_left(rng.usize(..2));
+        let of_end = |end: u32| {
+            let unit = self.network.unit_of[end as usize] as usize;
+            let now = self.placement(unit);
+            let allowed = |state: &Self, to: Placement| {
+                (to != now) & state.is_open(to) & (state.tabu_until[unit * width + usize::from(to[0])] <= state.steps)
+            };
+            self.cheapest(unit, allowed).map(|(placement, cost)| (cost - self.cost(unit, now), (unit, placement)))
+        };
+        ends.into_iter().filter_map(of_end).min_by_key(|best| best.0).map(|(change, chosen)| (change.into(), chosen))
+    }
+
+    fn raise(&mut self, violation: usize) {
+        self.add_weight(self.broken[violation], 1);
+        self.added_weight += 1;
+    }
+
+    fn age(&mut self) {
+        if self.steps == u32::MAX - TABU_STEPS - 2 {
+            self.steps = 0;
+            self.tabu_until.fill(0);
+        }
+        self.steps += 1;
+        if self.added_weight > self.weight.len() as u64 {
+            self.fade_weights();
+        }
+    }
+
+    fn make(&mut self, (unit, placement): Self::Move, rng: &mut Rng) {
+        let left = unit * self.open.len() + usize::from(self.placement(unit)[0]);
+        self.tabu_until[left] = self.steps + rng.u32(..=TABU_STEPS);
+        self.place(unit, placement);
     }
 }

@@ -1,5 +1,6 @@
 //! What a constraint says about itself, in terms that presolve, relaxations and local search understand.
 
+pub mod allocation;
 mod digraph;
 mod price;
 mod sourcing;
@@ -74,6 +75,8 @@ pub(crate) struct Summary {
     pub is_exact: bool,
     /// The constraint is of the catalogue, so no brancher can ask for it.
     pub is_built_in: bool,
+    /// It is of the catalogue, and yet its statements and those of its fellow propagators leave something out.
+    pub means_more: bool,
     /// What is wrong with the first statement that was refused.
     pub fault: Option<Fault>,
 }
@@ -184,6 +187,11 @@ impl Description<'_> {
     pub(crate) fn means(&mut self, statement: Statement) {
         self.implies(statement);
         self.is_all();
+    }
+
+    /// See [`Summary::means_more`].
+    pub(crate) fn means_more(&mut self) {
+        self.summary.means_more = true;
     }
 
     fn linear(&mut self, terms: &[IntVar], limit: i64, relation: Relation) {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::allocation::Allocation;
 use super::{Digraph, Sourcing, Terms};
-use crate::domain::{Domains, IntVar, Lit, Relation, Sum};
+use crate::domain::{BoolVar, Domains, IntVar, Lit, Relation, Sum};
 
 /// One statement of a [`Description`](super::Description).
 #[derive(Clone, Copy)]
@@ -81,6 +82,12 @@ pub(crate) enum Statement<'a> {
     Changes {
         old: &'a [(IntVar, i64)],
         most: usize,
+    },
+    /// Each holder has the slots in `spots`, and is `met` exactly where those reach its goals.
+    Allocation {
+        problem: &'a Arc<Allocation>,
+        spots: &'a Arc<[Vec<IntVar>]>,
+        met: &'a [BoolVar],
     },
     Acyclic(&'a Digraph),
     /// Each task is a start, a duration and a demand.

@@ -1,24 +1,7 @@
 //! The problem in its sparse form: weighted items, arcs, conflicts and needs.
 
-use smallvec::SmallVec;
-
 use crate::graph::DisjointSets;
-
-/// A sorted list of items.
-pub(super) type List = SmallVec<[u32; 4]>;
-
-/// A node, or an optional arc seen as a node between its two ends.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Item {
-    pub weight: i64,
-    pub successors: List,
-    pub predecessors: List,
-    /// Items that cannot be kept with this one. A pair in conflict has no arcs: any cycle through it is already broken.
-    pub conflicts: List,
-    /// The ends of an optional arc, which are kept whenever it is.
-    pub needs: List,
-    pub needed_by: List,
-}
+pub(super) use crate::local::insertion::{Item, List};
 
 impl Item {
     pub fn has_arcs(&self) -> bool {

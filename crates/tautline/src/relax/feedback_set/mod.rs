@@ -4,7 +4,6 @@
 //! shrink the sparse graph and split it into parts. Each part gets a branch and bound on bit matrices with a
 //! Lagrangian bound, and annealing if that takes long. The search can be paused, and counts its work.
 
-mod anneal;
 mod dual;
 mod graph;
 mod part;

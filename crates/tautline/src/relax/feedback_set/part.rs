@@ -1,8 +1,8 @@
 //! One independent part of the graph, with the searches that share its time.
 
-use super::anneal::Annealer;
 use super::graph::Item;
 use super::tree::{Search, plant};
+use crate::local::insertion::Insertion;
 
 /// The work that the tree does alone, since it closes most parts before annealing could help.
 const HEAD_START: u64 = 1_000_000;
@@ -55,7 +55,7 @@ pub(super) struct Part {
     tree_work: u64,
     owed_to_annealing: u64,
     annealing: Option<Annealing>,
-    annealer: Option<Annealer>,
+    annealer: Option<Insertion>,
     started: bool,
 }
 
@@ -105,8 +105,8 @@ impl Part {
             }
             (_, Some(Annealing { seed, .. })) => {
                 let amount = if self.tree.is_some() { amount.min(self.owed_to_annealing) } else { amount };
-                let annealer = self.annealer.get_or_insert_with(|| Annealer::new(&self.items, seed));
-                let spent = annealer.run(&self.items, &mut self.best, amount);
+                let annealer = self.annealer.get_or_insert_with(|| Insertion::new(&self.items, seed));
+                let spent = annealer.run(&self.items, &mut |weight, is_kept| self.best.offer(weight, is_kept), amount);
                 self.owed_to_annealing = self.owed_to_annealing.saturating_sub(spent);
                 effort.work += spent;
             }

@@ -148,7 +148,11 @@ fn annealing_gives_valid_and_nearly_always_best_solutions() {
         let Reducer { mut items, fates, .. } = search.reducer;
         items.iter_mut().zip(&fates).for_each(|(item, &fate)| item.weight *= i64::from(fate == Fate::Open));
         let mut best = part::Best { weight: 0, kept: vec![false; items.len()], floor: 0 };
-        anneal::Annealer::new(&items, seed).run(&items, &mut best, 200_000);
+        crate::local::insertion::Insertion::new(&items, seed).run(
+            &items,
+            &mut |weight, is_kept| best.offer(weight, is_kept),
+            200_000,
+        );
         let kept: Vec<bool> = best.kept.iter().zip(&fates).map(|(&kept, &fate)| kept && fate == Fate::Open).collect();
         assert_eq!(checked_weight(&problem, &kept), best.weight);
         misses += usize::from(Some(best.weight) != optimum(&problem));

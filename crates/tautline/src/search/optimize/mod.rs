@@ -3,6 +3,7 @@
 mod branch_and_cut;
 mod cores;
 mod descent;
+mod local;
 mod neighborhoods;
 mod selection;
 
@@ -10,6 +11,7 @@ use self::branch_and_cut::BranchAndCut;
 pub(super) use self::branch_and_cut::RootLp;
 use self::cores::Cores;
 use self::descent::{Descent, Stride};
+use self::local::LocalLane;
 use self::neighborhoods::{Neighborhoods, Purpose};
 use super::portfolio::{Lane, Team};
 use super::searcher::Role;
@@ -85,6 +87,11 @@ pub(super) fn lanes<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Lane<'a
             lanes.push(Box::new(Descent::relaxed(Role::free(team.seed()), 0.4)));
             lanes.push(Box::new(Neighborhoods::new(Role::free(team.seed()), appetite, Purpose::Relaxed)));
         }
+    }
+    if strategy.local_search
+        && (strategy.optimization == Optimization::Auto && !strategy.is_fixed() || !strategy.moves.is_empty())
+    {
+        lanes.push(Box::new(LocalLane::new(team)));
     }
     lanes
 }

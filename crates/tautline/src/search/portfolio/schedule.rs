@@ -7,7 +7,7 @@ use super::{Lane, Team, Turn, Worker};
 use crate::propagate::Halt;
 use crate::search::optimize;
 use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
-use crate::search::subsolvers::{Kind, Plan};
+use crate::search::subsolvers::{AllocationLane, Kind, Plan};
 use crate::search::tree::TreeLane;
 
 /// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
@@ -107,6 +107,7 @@ impl<'a, 'p> Schedule<'a, 'p> {
         let lane: Box<dyn Lane<'a>> = match plan {
             Plan::Worker(plan) => Box::new(WorkerLane { plan, worker: None }),
             Plan::Tree(plan) => Box::new(TreeLane::new(plan)),
+            Plan::Allocation(plan) => Box::new(AllocationLane::new(plan)),
         };
         self.seats.push(Seat { lane, origin, team: self.teams.len() - 1, used: 0.0 });
     }
@@ -163,6 +164,8 @@ impl<'a, 'p> Schedule<'a, 'p> {
         let by_time = shared.limits.time.is_some() && shared.limits.work.is_none();
         while !self.teams.iter_mut().any(Team::stopped) {
             let left = self.share_left();
+            let is_specialised = self.worker_shares().sum::<f64>() >= DOMINANT_SHARE;
+            self.teams.iter_mut().for_each(|team| team.is_specialised = is_specialised);
             if self.presolve_at.is_some_and(|due| self.elapsed >= due && left > 0.0 || self.presolving.is_done()) {
                 self.change_to_presolved();
                 continue;

@@ -55,6 +55,8 @@ pub struct Team<'a> {
     pub(in crate::search) turn_spent: u64,
     /// The complete searches that start from now on are interrupted after so many ticks.
     pub(super) most_ticks: u64,
+    /// Whether workers or subsolvers take most of this thread's time.
+    pub(in crate::search) is_specialised: bool,
     unreported: u64,
 }
 
@@ -77,6 +79,7 @@ impl<'a> Team<'a> {
             turn_length: 0,
             turn_spent: 0,
             most_ticks: u64::MAX,
+            is_specialised: false,
             unreported: 0,
         }
     }

@@ -1,10 +1,13 @@
 //! The special searches that a model gets by its structure, as members of the portfolio.
 
+mod allocation;
 mod feedback_set;
 mod pairwise;
 mod repair;
 mod sourcing;
+mod spacing;
 
+pub(super) use allocation::AllocationLane;
 pub(super) use repair::Repair;
 
 use super::Problem;
@@ -14,6 +17,7 @@ use crate::presolve::Reductions;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
+    Allocation,
     FeedbackSet,
     Sourcing,
     SourcingInRows,
@@ -26,7 +30,7 @@ impl Kind {
     /// Whether presolve has recovered something that this subsolver reads.
     pub fn gains_from(self, reductions: &Reductions) -> bool {
         match self {
-            Self::FeedbackSet | Self::Sourcing | Self::SourcingInRows => false,
+            Self::Allocation | Self::FeedbackSet | Self::Sourcing | Self::SourcingInRows => false,
             Self::Repair => reductions.pair_relations > 0,
             Self::PairwiseCosts | Self::PairwiseBound => reductions.pair_relations + reductions.pair_costs > 0,
         }
@@ -37,6 +41,7 @@ impl Kind {
 pub(super) enum Plan {
     Worker(WorkerPlan),
     Tree(RelaxationPlan),
+    Allocation(allocation::AllocationPlan),
 }
 
 pub(super) struct Subsolver {
@@ -52,6 +57,7 @@ pub(super) fn choose(problem: &Problem, is_final: bool) -> Vec<Subsolver> {
         (Kind::FeedbackSet, strategy.relaxations.then(|| feedback_set::plan(problem).map(Plan::Tree))),
         (Kind::Sourcing, strategy.relaxations.then(|| sourcing::stated(problem).map(Plan::Tree))),
         (Kind::SourcingInRows, (strategy.relaxations && is_final).then(|| sourcing::in_rows(problem).map(Plan::Tree))),
+        (Kind::Allocation, strategy.local_search.then(|| allocation::plan(problem).map(Plan::Allocation))),
         (Kind::Repair, strategy.local_search.then(|| repair::plan(problem).map(Plan::Worker))),
         (Kind::PairwiseCosts, Some(search.map(Plan::Worker))),
         (Kind::PairwiseBound, Some(bound.map(Plan::Tree))),

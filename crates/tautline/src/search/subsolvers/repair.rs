@@ -1,8 +1,12 @@
 //! The repair search as a member of the portfolio.
 
+use std::sync::{Arc, OnceLock};
+
 use fastrand::Rng;
 
+use super::spacing::Spacing;
 use crate::domain::IntVar;
+use crate::local::Weighted;
 use crate::local::pairwise::read::Goal;
 use crate::local::repair::extract::{Extract, extract};
 use crate::local::repair::weighting::Weighting;
@@ -13,6 +17,7 @@ use crate::search::{Problem, Team, Turn, Worker};
 
 /// The repair search finds the solutions; the rest of the time is for the proof.
 const SHARE: f64 = 0.6;
+const SPAN_SHARE: f64 = 0.8;
 /// The steps between two exchanges of values are this times 1, 2, 4 or 8.
 const EXCHANGE_STEPS: u32 = 300;
 /// After so many proposals in a row that other constraints refuse, the search cannot see what matters, and gives up.
@@ -37,7 +42,17 @@ pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
         return None;
     }
     if let Some((measure, vars)) = structure.measure.clone().filter(|_| structure.is_mostly_distances) {
-        return Some(WorkerPlan::new(SHARE, move |team| Repair::new(team, Aim::Least(measure), Some(&vars))));
+        let cells = OnceLock::new();
+        let make = move |team: &mut Team| -> Box<dyn Worker> {
+            match (measure == Measure::Highest).then(|| Spacing::new(&cells, &vars, team)).flatten() {
+                Some(spacing) => Box::new(spacing),
+                None => Box::new(Repair::new(team, Aim::Least(measure), Some(&vars))),
+            }
+        };
+        return Some(WorkerPlan {
+            share: if measure == Measure::Highest { SPAN_SHARE } else { SHARE },
+            make: Arc::new(make),
+        });
     }
     Goal::of(structure, problem.objective().is_some())?;
     let mut pairs = structure
@@ -192,7 +207,8 @@ impl Search {
     }
 
     fn step(&mut self) {
-        self.state.step();
+        let mut rng = self.state.rng.fork();
+        self.state.step(&mut rng);
         if let (Aim::Least(Measure::DistinctValues { .. }), Some(to_beat)) = (self.aim, self.to_beat) {
             self.steps_to_exchange -= 1;
             if self.steps_to_exchange == 0 {

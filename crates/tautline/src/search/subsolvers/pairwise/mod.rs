@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use self::bound::MessagePassing;
-use crate::domain::{Assignment, IntVar};
+use crate::domain::IntVar;
 use crate::local::pairwise::network::{Network, Positions};
 use crate::local::pairwise::problem::Variable;
 use crate::local::pairwise::read::{Goal, Reading, read};
 use crate::local::pairwise::schedule::Search;
-use crate::propagate::Statement;
+use crate::local::{Origin, Request, RestPlan};
 use crate::search::strategy::WorkerPlan;
 use crate::search::tree::RelaxationPlan;
 use crate::search::{Problem, Solution, Team, Turn, Worker};
@@ -22,8 +22,8 @@ const SHARE: f64 = 0.96;
 const WORK_PER_TICK: u64 = 10;
 /// The search works this many times as long as the last proposal took before it makes the next.
 const WORK_PER_PROPOSAL: u64 = 20;
-/// After this many refusals in a row, the constraints that it does not see are taken to be the hard part.
-const MOST_REFUSALS: u32 = 200;
+/// After this many refusals in a row, the model has something that it does not see.
+const MOST_REFUSALS: u32 = 30;
 
 /// For a model that wants some pairwise costs low.
 pub(super) fn plans(problem: &Problem) -> Option<(WorkerPlan, RelaxationPlan)> {
@@ -43,7 +43,7 @@ pub(super) fn plans(problem: &Problem) -> Option<(WorkerPlan, RelaxationPlan)> {
 struct Task {
     network: Arc<Network>,
     vars: Vec<IntVar>,
-    costed: usize,
+    rest: Option<RestPlan>,
     offset: i128,
     /// The highest cost that a model without objective allows.
     cap: i64,
@@ -61,12 +61,23 @@ impl Task {
         let cap = goal.capped.map_or(i64::MAX, |total| root.ub(total));
         let reading = read(&model.flat, goal, root, &mut clock);
         let network = reading.as_ref().and_then(|reading| Network::new(&reading.problem, &mut clock));
+        let rest = reading
+            .as_ref()
+            .filter(|reading| reading.is_read.iter().flatten().any(|is_read| !is_read))
+            .and_then(|reading| {
+                let is_wanted = &|origin| match origin {
+                    Origin::Clause(place) => !reading.is_read[0][place],
+                    Origin::Propagator(place) => !reading.is_read[1][place],
+                };
+                let (flat, domains, searched) = (&model.flat, model.switched_domains(), &reading.vars);
+                RestPlan::new(Request { flat, domains, objective: None, searched, is_wanted }, &mut clock)
+            });
         team.spend(clock.ticks);
-        let (Reading { problem, vars, costed, offset }, network) = (reading?, Arc::new(network?));
+        let (Reading { problem, vars, offset, .. }, network) = (reading?, Arc::new(network?));
         let hints: HashMap<IntVar, i64> = model.hints().into_iter().collect();
         let wish = |(var, variable): (_, &Variable)| variable.homes.first().or(hints.get(var)).copied();
         let wishes = vars.iter().zip(&problem.variables).map(wish).collect();
-        Some(Self { network, vars, costed, offset, cap, wishes, searched: 0.into(), is_spent: false.into() })
+        Some(Self { network, vars, rest, offset, cap, wishes, searched: 0.into(), is_spent: false.into() })
     }
 
     fn positions(&self, solution: &Solution) -> Option<Positions> {
@@ -90,10 +101,8 @@ struct LocalSearch {
     next_proposal: u64,
     /// The objective of the last solution that was looked at.
     seen: Option<i64>,
-    /// Which variables were in a constraint that a plan broke; empty until one is.
-    suspects: Vec<bool>,
     refusals: u32,
-    must_retreat: bool,
+    is_refused: bool,
 }
 
 impl LocalSearch {
@@ -107,7 +116,8 @@ impl LocalSearch {
             })
         });
         let mut clock = team.shared.clock();
-        let search = Search::new(Arc::clone(network), start.collect(), team.seed(), &mut clock);
+        let rest = task.rest.as_ref().and_then(|rest| rest.start(team.seed(), &mut clock));
+        let search = Search::new(Arc::clone(network), start.collect(), rest, team.seed(), &mut clock);
         team.spend(clock.ticks);
         task.is_spent.fetch_or(search.is_none(), Ordering::Relaxed);
         Some(Self {
@@ -115,9 +125,8 @@ impl LocalSearch {
             shared_cost: i64::MAX,
             next_proposal: 0,
             seen: None,
-            suspects: Vec::new(),
             refusals: 0,
-            must_retreat: false,
+            is_refused: false,
             task,
         })
     }
@@ -130,14 +139,14 @@ impl LocalSearch {
     fn search_a_little(&mut self, team: &mut Team) -> u64 {
         let (before, progress) = (self.search.work(), team.progress());
         self.search.step(progress);
-        let (due, doubtful) = (self.search.work() >= self.next_proposal, !self.suspects.is_empty());
+        let due = self.search.work() >= self.next_proposal;
         if self.search.is_resting() {
             let last_chance = self.is_spent() || self.search.is_before_long(progress) || progress > Some(0.95);
-            if due || doubtful || last_chance {
+            if due || last_chance {
                 self.send(team);
             }
             self.receive(team);
-        } else if due && !self.must_retreat {
+        } else if due && !self.is_refused {
             self.send(team);
         }
         self.search.work() - before
@@ -149,42 +158,26 @@ impl LocalSearch {
         let (task, before) = (&*self.task, team.turn_spent);
         self.shared_cost = best.cost;
         if task.network.scale.restore(best.cost) > task.limit(team) {
-            // Not good enough for the team, so nobody checks it; a cautious search must not build on it.
-            self.must_retreat = !self.suspects.is_empty();
             return;
         }
-        let values = task.network.values(&best.positions);
-        let pairs = || task.vars.iter().copied().zip(values.iter().copied());
-        if let Some(solution) = team.propose(pairs()) {
+        let known = team.shared.gap().0;
+        if let Some(solution) = team.propose(task.vars.iter().copied().zip(task.network.values(&best.positions))) {
             (self.seen, self.refusals) = (solution.objective(), 0);
-        } else if let Some(broken) = broken_variables(team, pairs()) {
-            self.suspects.resize(task.vars.len(), false);
-            for (suspect, var) in self.suspects.iter_mut().zip(&task.vars) {
-                *suspect |= broken[var.index()];
-            }
-            // The engine may be able to mend the plan.
-            let mended = team.propose(pairs().take(task.costed).filter(|(var, _)| !broken[var.index()]));
-            self.refusals = if mended.is_some() { 0 } else { self.refusals + 1 };
-            self.must_retreat = true;
+        } else if team.shared.gap().0 == known {
+            (self.is_refused, self.refusals) = (true, self.refusals + 1);
         }
         self.next_proposal = self.search.work() + (team.turn_spent - before) * WORK_PER_TICK * WORK_PER_PROPOSAL;
     }
 
     /// Takes in the team's best solution.
     fn receive(&mut self, team: &Team) {
-        let Some(solution) = team.best().filter(|best| self.must_retreat || best.objective() != self.seen) else {
-            return;
-        };
-        self.seen = solution.objective();
-        let Some(positions) = self.task.positions(&solution) else { return };
-        if std::mem::take(&mut self.must_retreat) {
-            let movers = self.task.network.layout.movers.iter();
-            let suspect: Vec<_> = movers.map(|mover| mover.variables.iter().any(|&id| self.suspects[id])).collect();
-            self.search.retreat(positions, &suspect);
-            self.shared_cost = self.search.best.as_ref().map_or(i64::MAX, |best| best.cost);
-        } else {
-            self.search.adopt(&positions);
+        if std::mem::take(&mut self.is_refused) {
+            self.search.forget();
+            (self.seen, self.shared_cost) = (None, i64::MAX);
         }
+        let Some(solution) = team.best().filter(|best| best.objective() != self.seen) else { return };
+        self.seen = solution.objective();
+        self.task.positions(&solution).into_iter().for_each(|positions| self.search.adopt(&positions));
     }
 }
 
@@ -206,34 +199,4 @@ impl Worker for Option<LocalSearch> {
             }
         }
     }
-}
-
-/// For each variable of the model, whether it is in a constraint that these values break when put into the best
-/// solution. `None` if none of the variables given is.
-fn broken_variables(team: &Team, pairs: impl Iterator<Item = (IntVar, i64)> + Clone) -> Option<Vec<bool>> {
-    let (flat, domains) = (&team.problem.flat, &team.problem.flat.domains);
-    let least = || (0..domains.var_count()).map(|index| domains.lb(domains.var(index))).collect();
-    let mut values: Vec<i64> = team.best().map_or_else(least, |best| best.raw_values().to_vec());
-    flat.selectors.iter().for_each(|&(switch, _)| values[switch.var()] = 1);
-    // The best solution of the stated model need not be within what presolve has left.
-    for (var, value) in values.iter_mut().enumerate().map(|(var, value)| (domains.var(var), value)) {
-        *value = if domains.contains(var, *value) { *value } else { domains.lb(var) };
-    }
-    for (var, value) in pairs.clone() {
-        values[var.index()] = var.preimage(value)?;
-    }
-    let (mut broken, values) = (vec![false; values.len()], Assignment::of_values(&values));
-    for clause in flat.clauses().filter(|clause| !clause.iter().any(|&lit| values.is_true(lit))) {
-        clause.iter().for_each(|lit| broken[lit.var()] = true);
-    }
-    for (any, guard) in flat.propagators() {
-        let mut is_total = false;
-        any.certainties(domains, |statement| is_total |= matches!(statement, Statement::Costs { .. }));
-        if !is_total && values.is_true(guard) && !any.holds(&values) {
-            any.scope().iter().for_each(|var| broken[var.index()] = true);
-            broken[guard.var()] = true;
-        }
-    }
-    broken[0] = false;
-    pairs.into_iter().any(|(var, _)| broken[var.index()]).then_some(broken)
 }
