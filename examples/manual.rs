@@ -16,6 +16,7 @@ pages! {
     presolve "docs/presolve.md"
     extending "docs/extending.md"
     local_search "docs/local-search.md"
+    pairwise_costs "docs/pairwise-costs.md"
     flow "docs/flow.md"
     fap "docs/fap.md"
     demand "docs/demand.md"

@@ -16,6 +16,7 @@
 //! # Ok::<(), tautline_demand::Error>(())
 //! ```
 
+mod answer;
 mod bound;
 mod check;
 mod compile;
@@ -29,6 +30,7 @@ mod options;
 mod plan;
 mod solve;
 
+pub use answer::Answer;
 pub use bound::Bottleneck;
 pub use check::{Violation, check};
 pub use compile::{Compiled, compile};
@@ -37,5 +39,5 @@ pub use generate::Generator;
 pub use instance::{Cell, Instance, InstanceBuilder, Link, MAX_CELLS, MAX_DEMAND, MAX_LINK_ENDS, MAX_SEPARATION};
 pub use options::{Method, Options};
 pub use plan::Plan;
-pub use solve::{Answer, solve};
+pub use solve::solve;
 pub use tautline::{Cancel, Limits, Progress, Settings, Stats, Status};

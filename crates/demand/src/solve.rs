@@ -1,75 +1,13 @@
-//! Solving, and its answer.
+//! From an instance to an answer.
 
 use tautline::prelude::*;
-use tautline::{Progress, Stats, Stop, Team, Turn, Worker};
+use tautline::{Stats, Stop, Team, Turn, Worker};
 
-use crate::{Bottleneck, Compiled, Error, Instance, Method, Options, Plan};
+use crate::{Answer, Compiled, Error, Instance, Method, Options};
 
 /// The first of two phases ends after this many backtracks, or after this part of the time limit.
 const FIRST_PHASE_BACKTRACKS: u64 = 10_000;
 const FIRST_PHASE_PART: u32 = 4;
-
-/// What a search found and proved.
-#[derive(Clone, Debug)]
-pub struct Answer {
-    status: Status,
-    bound: Option<i64>,
-    plan: Option<Plan>,
-    bottleneck: Bottleneck,
-    stats: Stats,
-    history: Vec<Progress>,
-}
-
-impl Answer {
-    /// Whether there is a plan, and what is proved about the model's objective, which is the highest frequency unless
-    /// you set another.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// The highest frequency of the plan.
-    pub fn objective(&self) -> Option<i64> {
-        self.plan.as_ref().map(Plan::highest)
-    }
-
-    /// No plan has a lower highest frequency. A model with another objective proves no such bound.
-    pub fn bound(&self) -> Option<i64> {
-        self.bound
-    }
-
-    /// The best plan found.
-    pub fn plan(&self) -> Option<&Plan> {
-        self.plan.as_ref()
-    }
-
-    /// The cells that give the best lower bound known before the search.
-    pub fn bottleneck(&self) -> &Bottleneck {
-        &self.bottleneck
-    }
-
-    /// Counts of the work done.
-    pub fn stats(&self) -> &Stats {
-        &self.stats
-    }
-
-    /// The model's objective and its bound over time.
-    pub fn history(&self) -> &[Progress] {
-        &self.history
-    }
-
-    /// Counts an earlier search into this one.
-    fn after(mut self, earlier: Self) -> Self {
-        let (stats, before) = (&mut self.stats, earlier.stats);
-        let reached = earlier.history.last().copied().unwrap_or_default();
-        for step in &mut self.history {
-            step.seconds += before.seconds;
-            (step.objective, step.bound) = (step.objective.or(reached.objective), step.bound.or(reached.bound));
-        }
-        self.history.splice(..0, earlier.history);
-        *stats += before;
-        if self.status == Status::Unknown { Self { stats: self.stats, history: self.history, ..earlier } } else { self }
-    }
-}
 
 /// Finds a plan with the lowest highest frequency. The time limit covers building the model too.
 pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {

@@ -21,6 +21,7 @@
 //! [`Instance::read`] reads a COST 259 scenario, [`Options::start`] re-plans, [`Breakdown`] lists the worst cells, and
 //! [`compile`] gives a model to which you can add constraints of your own.
 
+mod answer;
 mod breakdown;
 pub mod celar;
 mod cell;
@@ -41,6 +42,7 @@ mod search;
 mod separation;
 mod solve;
 
+pub use answer::Answer;
 pub use breakdown::{Breakdown, Pair};
 pub use cell::{Cell, Relation};
 pub use check::{Violation, check};
@@ -52,5 +54,5 @@ pub use instance::{Instance, InstanceBuilder};
 pub use options::{Formulation, Heuristic, Method, Objective, Options};
 pub use plan::{Plan, Trx};
 pub use separation::Cause;
-pub use solve::{Answer, solve};
+pub use solve::solve;
 pub use tautline::{Cancel, Limits, Progress, Settings, Stats, Status};

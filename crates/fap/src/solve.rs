@@ -1,71 +1,19 @@
-//! Solving, and the answer.
+//! From an instance to an answer.
 
 use std::time::{Duration, Instant};
 
-use tautline::{Limits, Progress, Settings, Solution, Stats, Status, Strategy};
+use tautline::{Limits, Settings, Solution, Status, Strategy};
 
 use crate::check::{channels_by_cell, interference};
 use crate::compile::compile_within;
 use crate::replan::{restore, valid_start};
 use crate::search::Graph;
-use crate::{Compiled, Error, Instance, Objective, Options, Plan, Requirement, Trx, conflict, search};
+use crate::{Answer, Compiled, Error, Instance, Objective, Options, Plan, Trx, conflict, search};
 
-/// A plan counts as optimal when the bound is this close, which matters only if the engine's ratings are rounded.
-const TOLERANCE: f64 = 1e-9;
 /// Putting TRXs back on their channels of the start may take this long after a limit is reached.
 const RESTORING_GRACE: Duration = Duration::from_millis(25);
 /// A plan is taken as refused when the engine meets so many conflicts in completing it.
 const COMPLETION_CONFLICTS: u64 = 1000;
-
-/// What a search found.
-#[derive(Clone, Debug)]
-pub struct Answer {
-    status: Status,
-    best: Option<(Plan, f64)>,
-    bound: Option<f64>,
-    conflict: Vec<Requirement>,
-    stats: Stats,
-    history: Vec<Progress>,
-}
-
-impl Answer {
-    /// What was found and what was proved about the model's objective, which is the interference unless you set another.
-    /// For the interference, [`Status::Optimal`] means that no plan is better by more than 10⁻⁹.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// The interference of the plan, as [`check`](crate::check) gives it.
-    pub fn objective(&self) -> Option<f64> {
-        self.best.as_ref().map(|best| best.1)
-    }
-
-    /// No plan has less interference than this. A model with another objective proves no such bound.
-    pub fn bound(&self) -> Option<f64> {
-        self.bound
-    }
-
-    /// The best plan found.
-    pub fn plan(&self) -> Option<&Plan> {
-        self.best.as_ref().map(|best| &best.0)
-    }
-
-    /// If there is no plan, a small set of requirements that cannot hold together. It is empty if the limits ran out
-    /// first, or if a constraint of your own is to blame.
-    pub fn conflict(&self) -> &[Requirement] {
-        &self.conflict
-    }
-
-    /// Counts of the work done.
-    pub fn stats(&self) -> &Stats {
-        &self.stats
-    }
-
-    /// The model's objective and its bound over time. The interference is times [`Instance::cost_scale`].
-    pub fn history(&self) -> &[Progress] {
-        &self.history
-    }
-}
 
 /// Plans a network. Give it a limit: it improves the plan until it has proved one optimal, which only small networks allow.
 pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Settings<'a>>) -> Result<Answer, Error> {
@@ -175,24 +123,5 @@ impl Compiled<'_> {
             plan.set(&cell.id, trxs);
         }
         plan
-    }
-}
-
-impl Answer {
-    /// The answer when a limit is reached before there is a model.
-    fn without_search(start: Option<(Plan, f64)>) -> Self {
-        let status = if start.is_some() { Status::Feasible } else { Status::Unknown };
-        Answer { status, best: start, bound: None, conflict: Vec::new(), stats: Stats::default(), history: Vec::new() }
-    }
-
-    /// The engine's proof is about ratings that were rounded down, so it is a bound, and perhaps not the optimum.
-    fn reconcile_rounding(&mut self) {
-        if let (Some(objective), Some(bound)) = (self.objective(), self.bound) {
-            if objective - bound <= TOLERANCE {
-                self.bound = Some(if self.status == Status::Optimal { objective } else { bound.min(objective) });
-            } else {
-                self.status = Status::Feasible;
-            }
-        }
     }
 }

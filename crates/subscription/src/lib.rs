@@ -27,6 +27,7 @@
 //! ```
 
 mod alternatives;
+mod answer;
 mod catalogue;
 mod check;
 mod compile;
@@ -43,6 +44,7 @@ mod selection;
 mod solve;
 
 pub use alternatives::{Alternative, Alternatives, alternatives};
+pub use answer::Answer;
 pub use catalogue::{Catalogue, CatalogueBuilder};
 pub use check::{Violation, check};
 pub use compile::{Compiled, compile};
@@ -54,7 +56,7 @@ pub use options::{Method, Options};
 pub use plan::Plan;
 pub use request::{Feature, Precedence};
 pub use rule::{Cycle, Region, Rule, RuleKind};
-pub use solve::{Answer, solve};
+pub use solve::solve;
 pub use tautline::{Cancel, Limits, Progress, Settings, Stats, Status};
 
 /// The most features in a catalogue.

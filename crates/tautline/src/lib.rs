@@ -25,6 +25,10 @@
 //! | steer the search | [`Strategy`], [`Branch`], [`Brancher`], [`Worker`], [`Relaxation`] |
 //! | write a constraint | [`Propagator`], [`Description`], and the `oracle` module and feature to test it |
 
+// Unit tests share the random models of the integration tests, which name the crate.
+#[cfg(test)]
+extern crate self as tautline;
+
 mod bits;
 mod clock;
 mod constraints;

@@ -20,15 +20,13 @@
 //! [`compile`] gives the model, to which you can add constraints of your own, and [`check`] scores a plan without it.
 
 mod answer;
-#[cfg(test)]
-mod bound_tests;
+mod bound;
 mod check;
 mod compile;
 mod conflict;
 mod error;
 mod format;
 mod generate;
-mod guarantees;
 mod instance;
 mod large;
 mod options;

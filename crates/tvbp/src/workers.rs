@@ -7,8 +7,8 @@ use tautline::internals::allocation::{
 };
 use tautline::{BoolVar, IntVar, Strategy, Team, Turn, Worker};
 
+use crate::bound::{Guarantees, LinearBound};
 use crate::compile::Variables;
-use crate::guarantees::{Guarantees, LinearBound};
 use crate::routes::{Routes, feasible_flow};
 use crate::search::freezing::Freezing;
 use crate::search::rounding::Rounding;

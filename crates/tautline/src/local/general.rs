@@ -3,155 +3,31 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use smallvec::SmallVec;
 
 use super::annealing::{Allowances, Cooling};
-use super::invariants::{ANY, Formula, Invariants, Operator, Unary};
+use super::invariants::{Formula, Invariants, Operator};
 use super::moves::{Move, Moves};
 use super::state::State;
+use super::walk::Walk;
 use super::weighting::Weighted;
 use crate::clock::Clock;
 use crate::domain::{Assignment, IntVar, Lit};
-
-/// The moves that weighting tries for each violated constraint that it looks at.
-const TRIES: usize = 12;
-const TABU_STEPS: u64 = 4;
-/// Weights halve after this many raises for each constraint.
-const HALF_LIFE: usize = 30;
 
 /// Annealing reviews its penalty after so many moves, and wants a valid state for this part of them.
 const MOVES_PER_REVIEW: u32 = 256;
 const VALID_SHARE: f64 = 0.3;
 /// The first and the last temperature, in median rises of the objective from a good solution.
 const TEMPERATURES: Cooling = Cooling { hot: 0.3, cold: 0.02 };
+const HEATS: [f64; 2] = [0.3, 8.0];
 const CALIBRATION_MOVES: usize = 600;
-
-/// Weighting over the general state.
-pub(super) struct Walk {
-    pub state: State,
-    pub moves: Moves,
-    /// The constraints, each with its least weight: one over the usual change of its node.
-    constraints: Vec<u32>,
-    base_weights: Vec<f32>,
-    raises: usize,
-    steps: u64,
-    tabu_until: Vec<u64>,
-}
-
-impl Walk {
-    pub fn new(state: State, moves: Moves) -> Self {
-        let nodes = &state.invariants.nodes;
-        let mut strides = vec![1.0_f32; nodes.len()];
-        for node in (1..nodes.len()).filter(|&node| state.listeners.is_live[node]) {
-            let (mut total, mut count) = (0.0, 0.0);
-            let mut note = |stride: f32| (total, count) = (total + stride, count + 1.0);
-            match &nodes[node].formula {
-                Formula::Sum(terms) => terms.iter().for_each(|&(unary, factor)| {
-                    note(
-                        factor.abs() as f32
-                            * match unary {
-                                Unary::Value(used) => strides[used as usize],
-                                Unary::Truth(_) => 1.0,
-                                Unary::Lookup { table, .. } => state.invariants.tables[table as usize].spread(),
-                            },
-                    );
-                }),
-                Formula::Any(lits) | Formula::All(lits) => lits.iter().for_each(|lit| note(strides[lit.var()])),
-                Formula::Function(Operator::Greatest | Operator::Distance, args) => {
-                    args.iter().for_each(|arg| note(arg.scale as f32 * strides[arg.index()]));
-                }
-                Formula::Earliest(own) => {
-                    let all = own.chosen_before.iter().flat_map(|choice| &choice.entries).chain(&own.before);
-                    all.filter(|before| before.gap > 0).for_each(|before| note(before.gap as f32));
-                }
-                Formula::Input(_) => note(((nodes[node].bounds[1] - nodes[node].bounds[0]) as f32).sqrt() / 4.0),
-                Formula::Function(..) => {}
-            }
-            strides[node] = (total / f32::max(count, 1.0)).max(1.0);
-        }
-        let constraints = (0..nodes.len() as u32).filter(|&node| state.allowed(node as usize) != ANY).collect();
-        let (base_weights, tabu_until) = (strides.iter().map(|stride| stride.recip()).collect(), vec![0; nodes.len()]);
-        let mut this = Self { state, moves, constraints, base_weights, raises: 0, steps: 0, tabu_until };
-        this.reset_weights();
-        this
-    }
-
-    pub fn reset_weights(&mut self) {
-        self.base_weights.iter().enumerate().for_each(|(node, &base)| *self.state.weight(node) = base.into());
-        self.state.spend(2 * self.base_weights.len());
-    }
-
-    /// Moves each weight this part of the way to its least.
-    pub fn fade(&mut self, part: f64) {
-        for node in self.constraints.iter().map(|&node| node as usize) {
-            let weight = self.state.weight(node);
-            *weight += part * (f64::from(self.base_weights[node]) - *weight);
-        }
-        self.state.spend(2 * self.constraints.len());
-    }
-
-    /// Adds so many times its least weight to a constraint.
-    pub fn add_weight(&mut self, node: usize, times: f64) {
-        *self.state.weight(node) += times * f64::from(self.base_weights[node]);
-        self.raises += 1;
-    }
-}
-
-impl Weighted for Walk {
-    type Move = SmallVec<[(u32, i64); 8]>;
-
-    const SAMPLE: usize = 2;
-    const UPHILL_ODDS: u32 = 50;
-
-    fn violations(&self) -> usize {
-        self.state.violated().len()
-    }
-
-    fn best_move(&mut self, violation: usize, rng: &mut Rng) -> Option<(f64, Self::Move)> {
-        let (state, mut best) = (&mut self.state, None::<(f64, Self::Move)>);
-        let lack = state.lack(state.violated()[violation] as usize);
-        for _ in 0..TRIES {
-            let wish = state.trace(lack, rng).filter(|wish| self.tabu_until[wish.var()] <= self.steps);
-            if wish.is_some_and(|wish| self.moves.propose(state, wish, f64::INFINITY, rng)) {
-                let (inputs, change) = (state.changed().count(), state.evaluate());
-                if change < best.as_ref().map_or(f64::INFINITY, |best| best.0) {
-                    best = Some((
-                        change,
-                        state.changed().take(inputs).map(|input| (input as u32, state.values()[input])).collect(),
-                    ));
-                }
-                state.take_back();
-            }
-        }
-        best
-    }
-
-    fn raise(&mut self, violation: usize) {
-        self.add_weight(self.state.violated()[violation] as usize, 1.0);
-    }
-
-    fn age(&mut self) {
-        self.steps += 1;
-        if self.raises > HALF_LIFE * self.constraints.len() {
-            self.raises = 0;
-            self.fade(0.5);
-        }
-    }
-
-    fn make(&mut self, chosen: Self::Move, rng: &mut Rng) {
-        for (input, value) in chosen {
-            self.state.set(input as usize, value);
-            self.tabu_until[input as usize] = self.steps + rng.u64(1..=TABU_STEPS);
-        }
-        if self.state.evaluate().is_finite() { self.state.keep() } else { self.state.take_back() }
-    }
-}
 
 /// One run of annealing.
 struct Anneal {
     /// `None` while it descends, and measures the rises that it refuses.
     cooling: Option<Cooling>,
     rises: Vec<f64>,
+    /// At the last review.
+    stage: f64,
     temperature: f64,
     /// What a unit of weighted violation costs, in temperatures.
     penalty: f64,
@@ -159,6 +35,8 @@ struct Anneal {
     valid_moves: u32,
     /// The most that a move can gain on the violations.
     relief: f64,
+    /// The objective at its start, and the lowest of a solution in its second half.
+    ends: [i64; 2],
 }
 
 /// The two drivers.
@@ -172,6 +50,8 @@ pub(crate) struct General {
     walk: Walk,
     anneal: Option<Anneal>,
     allowances: Allowances,
+    /// A factor of the first temperature, which settles where half the runs return to their start.
+    heat: f64,
     rng: Rng,
     /// What is kept below the best objective while weighting: the objective, or the views that it is the greatest of.
     parts: Vec<IntVar>,
@@ -199,6 +79,7 @@ impl General {
         Some(Self {
             walk,
             anneal: None,
+            heat: 0.5,
             allowances,
             rng,
             parts,
@@ -228,15 +109,28 @@ impl General {
 
     /// Starts a run from these values, or from where the last has ended, and says whether it can.
     pub fn start(&mut self, driver: Driver, values: Option<&Assignment>) -> bool {
+        let ends = [self.to_beat, i64::MAX];
         let calibration = || Anneal {
             cooling: None,
             rises: Vec::new(),
+            stage: 0.0,
             temperature: 0.0,
             penalty: 3.0,
             moves: 0,
             valid_moves: 0,
             relief: 0.0,
+            ends,
         };
+        if let Some(Anneal { ends: [first, last], .. }) = self.anneal {
+            let factor = if last == first {
+                2.0
+            } else if last > first {
+                0.7
+            } else {
+                1.0
+            };
+            self.heat = (self.heat * factor).clamp(HEATS[0], HEATS[1]);
+        }
         self.anneal = (driver == Driver::Annealing).then(calibration);
         self.walk.reset_weights();
         self.bound_objective();
@@ -300,6 +194,9 @@ impl General {
         match self.anneal.take() {
             Some(mut anneal) => {
                 self.anneal_once(&mut anneal);
+                if stage > 0.5 && self.walk.violations() == 0 {
+                    anneal.ends[1] = anneal.ends[1].min(self.walk.state.objective());
+                }
                 if anneal.moves >= MOVES_PER_REVIEW {
                     self.review(&mut anneal, stage);
                 }
@@ -357,12 +254,13 @@ impl General {
         if anneal.cooling.is_none() && (anneal.rises.len() >= CALIBRATION_MOVES || stage > 0.05) {
             anneal.rises.sort_unstable_by(f64::total_cmp);
             let median = anneal.rises.get(anneal.rises.len() / 2).copied().unwrap_or(1.0);
-            // Some runs stay near their start, and others melt it.
-            let hot = median * TEMPERATURES.hot * 0.25_f64.powf(self.rng.f64());
+            let hot = median * TEMPERATURES.hot * self.heat * (0.7 + 0.6 * self.rng.f64());
             anneal.cooling = Some(Cooling { hot, cold: median * TEMPERATURES.cold });
         }
         anneal.temperature = anneal.cooling.map_or(0.0, |cooling| cooling.at(stage));
-        anneal.penalty = (anneal.penalty * (0.02 * (VALID_SHARE - valid)).exp()).clamp(0.1, 1e4);
+        // A short run must learn its penalty fast.
+        let rate = (50.0 * (stage - std::mem::replace(&mut anneal.stage, stage))).clamp(0.02, 1.0);
+        anneal.penalty = (anneal.penalty * (rate * (VALID_SHARE - valid)).exp()).clamp(0.1, 1e4);
         if valid == 0.0 {
             (0..self.walk.violations().min(16))
                 .for_each(|place| self.walk.add_weight(self.walk.state.violated()[place] as usize, 0.01));
@@ -370,24 +268,5 @@ impl General {
         }
         anneal.relief = self.walk.state.penalty();
         self.walk.state.spend(100 + 4 * self.walk.violations());
-    }
-}
-
-impl State {
-    /// The value of each variable of the model that has one here, for these values of the nodes.
-    pub(super) fn solution(&self, values: &[i64]) -> Vec<(IntVar, i64)> {
-        let (invariants, domains) = (&self.invariants, &self.invariants.domains);
-        let value = |(var, form): (usize, &Option<_>)| {
-            let ((unary, factor), offset): ((Unary, i64), i64) =
-                form.filter(|form: &((Unary, i64), i64)| form.0.0.node() != 0)?;
-            let node = unary.node();
-            let (var, value) = (domains.var(var), factor * invariants.unary_at(unary, values[node]) + offset);
-            let is_known = self.listeners.is_live[node];
-            (is_known && domains.contains(var, value)).then_some((var, value))
-        };
-        let mut pairs: Vec<_> = invariants.forms.iter().enumerate().filter_map(value).collect();
-        // What is computed follows by propagation, once the inputs have their values.
-        pairs.sort_by_key(|&(var, _)| invariants.forms[var.index()].map(|form| form.0.0.node()));
-        pairs
     }
 }

@@ -5,7 +5,7 @@
 //! | `invariants`, `state`, `trace` | the model as values that follow from inputs, with a weighted violation for each constraint |
 //! | `moves` | changes of the inputs that keep a constraint true |
 //! | `weighting`, `annealing` | the drivers |
-//! | `general` | both drivers on that state |
+//! | `walk`, `general` | both drivers on that state |
 //! | `pairwise`, `repair`, `spacing`, `allocation`, `insertion` | evaluators, each for one shape of model |
 //! | `rest` | what an evaluator does not read, as one more penalty |
 
@@ -20,7 +20,10 @@ pub(crate) mod repair;
 mod rest;
 pub(crate) mod spacing;
 mod state;
+#[cfg(test)]
+mod tests;
 mod trace;
+mod walk;
 mod weighting;
 
 pub(crate) use general::{Driver, General};
@@ -28,4 +31,3 @@ pub(crate) use invariants::{Invariants, Origin, Request};
 pub(crate) use moves::MakeMove;
 pub use moves::{Move, Trial};
 pub(crate) use rest::{Rest, RestPlan};
-pub(crate) use weighting::Weighted;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::annealing::Allowances;
-use super::general::Walk;
 use super::invariants::{Invariants, Request};
 use super::moves::Moves;
 use super::state::State;
+use super::walk::Walk;
 use super::weighting::Weighted;
 use crate::clock::Clock;
 use crate::domain::{Assignment, IntVar, Lit};

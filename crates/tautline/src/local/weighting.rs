@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+const TABU_SAMPLE: usize = 32;
+
 /// An assignment that may violate constraints, with a weight for each.
 pub(crate) trait Weighted {
     type Move;
@@ -27,11 +29,8 @@ pub(crate) trait Weighted {
 
     /// Some constraint is violated.
     fn step(&mut self, rng: &mut Rng) {
-        let count = self.violations();
-        let first = rng.usize(..count);
-        let sample = (0..count.min(Self::SAMPLE)).map(|offset| (first + offset) % count);
-        let best =
-            sample.clone().filter_map(|violation| self.best_move(violation, rng)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let sample = sample(self.violations(), Self::SAMPLE, rng);
+        let best = best_move(self, sample.clone(), rng);
         if best.as_ref().is_none_or(|best| best.0 >= 0.0) {
             sample.for_each(|violation| self.raise(violation));
         }
@@ -40,4 +39,24 @@ pub(crate) trait Weighted {
             self.make(chosen, rng);
         }
     }
+
+    /// Makes the best move out of many violated constraints, even if that is worse, and leaves the weights alone.
+    fn tabu_step(&mut self, rng: &mut Rng) {
+        let best = best_move(self, sample(self.violations(), TABU_SAMPLE, rng), rng);
+        self.age();
+        best.into_iter().for_each(|(_, chosen)| self.make(chosen, rng));
+    }
+}
+
+fn sample(count: usize, most: usize, rng: &mut Rng) -> impl Iterator<Item = usize> + Clone + use<> {
+    let first = rng.usize(..count);
+    (first..count).chain(0..first).take(most)
+}
+
+fn best_move<W: Weighted + ?Sized>(
+    state: &mut W,
+    sample: impl Iterator<Item = usize>,
+    rng: &mut Rng,
+) -> Option<(f64, W::Move)> {
+    sample.filter_map(|violation| state.best_move(violation, rng)).min_by(|a, b| a.0.total_cmp(&b.0))
 }

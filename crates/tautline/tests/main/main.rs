@@ -4,6 +4,7 @@ mod edge_constraints;
 mod edge_engine;
 mod layers;
 mod limits;
+mod local;
 mod mixed;
 mod presolve;
 mod search;

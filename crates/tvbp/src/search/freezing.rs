@@ -2,11 +2,13 @@
 
 use tautline::Flow;
 
-use crate::guarantees::{Guarantees, stride};
+use crate::bound::{Guarantees, stride};
 use tautline::internals::allocation::{Desk, Stopped};
 
 /// The subgradient steps between two fixed packages: in the first dive, and in the last.
 const STEPS: (usize, usize) = (8, 512);
+/// Fixing a package shifts what the others can get, so each descent starts with long strides.
+const FIRST_STRIDE: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Freezing {
@@ -41,10 +43,10 @@ impl Freezing {
     /// The open package that some flow of one descent has met with the least excess, and its breaks then.
     fn descend(&mut self, desk: &mut impl Desk) -> Result<Option<(usize, Vec<usize>)>, Stopped> {
         let (week, is_first) = (self.relaxation.week.clone(), !self.is_fixed.contains(&true));
-        let (steps, first_stride) = if is_first { (4 * self.steps, 0.05) } else { (self.steps, 0.01) };
+        let steps = if is_first { 4 * self.steps } else { self.steps };
         let (mut least, mut closest) = (f64::INFINITY, None);
         for step in 0..steps {
-            let (spots, _) = self.relaxation.step(stride(first_stride, step, 4 * self.steps), desk)?;
+            let (spots, _) = self.relaxation.step(stride(FIRST_STRIDE, step, 4 * self.steps), desk)?;
             if week.revenue(&spots) > desk.best() {
                 desk.propose(&spots);
             }

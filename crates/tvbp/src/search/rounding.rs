@@ -14,6 +14,7 @@ use tautline::internals::allocation::{Desk, Meter, Stopped, WORK_PER_TICK, pass}
 const TOLERANCE: f64 = 1e-6;
 /// Each arc costs up to this part of the mean price of a spot. Among equal plans the simplex would wander far.
 const TIE_BREAK: f64 = 1e-3;
+const MOST_PASSES: usize = 8;
 
 /// The program has a column for each arc of the network, and then one for how far each package is met.
 pub(crate) struct Rounding {
@@ -25,6 +26,11 @@ pub(crate) struct Rounding {
     flow: Flow,
     /// The packages that are neither rounded nor given up.
     open: Vec<usize>,
+    /// The flow with no package rounded.
+    free_flow: Flow,
+    /// The dearest package that this pass has given up, and those of the passes before. Those are rounded first.
+    missed: Option<usize>,
+    urgent: Vec<usize>,
 }
 
 impl Rounding {
@@ -58,7 +64,17 @@ impl Rounding {
             pass(8 * week.slots(), meter).ok()?;
         }
         let flow = feasible_flow(&network, meter).ok()?.ok()?;
-        Some(Self { open: (0..week.holders.len()).collect(), week, routes, program, arcs, flow })
+        Some(Self {
+            open: (0..week.holders.len()).collect(),
+            week,
+            routes,
+            program,
+            arcs,
+            free_flow: flow.clone(),
+            flow,
+            missed: None,
+            urgent: Vec::new(),
+        })
     }
 
     /// Says whether there is a solution.
@@ -83,14 +99,16 @@ impl Rounding {
         if !self.solve(desk)? {
             return Ok(false);
         }
-        // The package that the relaxation is surest to meet. Of equals the smallest, which has the fewest ways to round.
+        // The package that the relaxation is surest to meet.
         let reduced = self.program.reduced_costs();
         let rank = |&package: &usize| {
             let (offer, met) = (&self.week.holders[package], self.arcs + package);
-            self.value(met) - 0.1 * reduced[met] / offer.price.max(1) as f64 + 1.0 / offer.size.max(1) as f64
+            let urgency =
+                self.urgent.iter().rposition(|&urgent| urgent == package).map_or(0.0, |pass| 2.0 + pass as f64);
+            urgency + self.value(met) - reduced[met] / offer.price.max(1) as f64
         };
         let served = self.open.iter().copied().filter(|package| self.value(self.arcs + package) > TOLERANCE);
-        let Some(package) = served.max_by(|a, b| rank(a).total_cmp(&rank(b))) else { return Ok(false) };
+        let Some(package) = served.max_by(|a, b| rank(a).total_cmp(&rank(b))) else { return Ok(self.start_again()) };
         self.open.retain(|&other| other != package);
         let mut fixed = Vec::new();
         if self.round(package, &mut fixed, desk)?.is_some_and(|own| self.routes.fix(&mut self.flow, package, &own)) {
@@ -101,8 +119,23 @@ impl Rounding {
         } else {
             fixed.into_iter().for_each(|arc| self.bound(arc, 0.0, 1.0));
             self.bound(self.arcs + package, 0.0, 0.0);
+            self.missed = self.missed.into_iter().chain([package]).max_by_key(|&own| self.week.holders[own].price);
         }
         Ok(true)
+    }
+
+    /// Frees all packages for another pass, and says whether there is to be one.
+    fn start_again(&mut self) -> bool {
+        let Some(missed) = self.missed.take().filter(|_| self.urgent.len() + 1 < MOST_PASSES) else { return false };
+        self.urgent.push(missed);
+        self.open = (0..self.week.holders.len()).collect();
+        for package in 0..self.open.len() {
+            let columns: Vec<usize> =
+                self.routes.spot_arcs(package).map(|(_, arc)| arc).chain([self.arcs + package]).collect();
+            columns.into_iter().for_each(|column| self.bound(column, 0.0, 1.0));
+        }
+        self.flow.clone_from(&self.free_flow);
+        true
     }
 
     /// Has the package met, and raises its largest fractions to 1 until none is left. Lists the arcs that it has `fixed`.
@@ -125,11 +158,11 @@ impl Rounding {
                 self.routes.spot_arcs(package).map(|(at, arc)| (at, arc, self.value(arc))).collect();
             let largest = spots.iter().map(|spot| spot.2).filter(|&value| value < 1.0 - TOLERANCE).fold(0.0, f64::max);
             let is_whole = largest <= TOLERANCE;
-            let raised = spots.iter().filter(|spot| if is_whole { spot.2 > 0.5 } else { spot.2 == largest });
-            for &(_, arc, _) in raised.clone().take(if is_whole { usize::MAX } else { 1 }) {
+            let raised = spots.iter().filter(|spot| spot.2 >= 1.0 - TOLERANCE);
+            last_raised = spots.iter().find(|spot| spot.2 == largest && !is_whole).map(|spot| spot.1);
+            for arc in raised.clone().map(|spot| spot.1).chain(last_raised) {
                 self.bound(arc, 1.0, 1.0);
                 fixed.push(arc);
-                last_raised = Some(arc);
             }
             if is_whole {
                 let own: Vec<usize> = raised.map(|spot| spot.0).collect();

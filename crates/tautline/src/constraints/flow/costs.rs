@@ -3,8 +3,8 @@
 use super::network::Graph;
 use super::propagator::{COST, along, push_unless_spared, tag};
 use super::residual::{Prices, Residual, reduced_cost};
-use crate::domain::{Assignment, IntVar, Reversible};
-use crate::propagate::{Change, Conflict, Context, Explanation, Lazy, Setup};
+use crate::domain::{Assignment, IntVar, Relation, Reversible};
+use crate::propagate::{Change, Conflict, Context, Description, Explanation, Lazy, Setup, Statement};
 
 /// What a deduction from the costs said.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +61,16 @@ impl Budget {
         let terms =
             vars.iter().zip(&*self.prices.costs).map(|(&var, &cost)| i128::from(values.value(var)) * i128::from(cost));
         terms.sum::<i128>() <= values.value(self.total).into()
+    }
+
+    pub fn describe(&self, vars: &[IntVar], description: &mut Description) {
+        let costs = vars.iter().zip(&*self.prices.costs).map(|(&var, &cost)| var * cost);
+        let terms: Vec<IntVar> = costs.chain([-self.total]).collect();
+        if terms.iter().all(|&term| description.check_view(term).is_ok()) {
+            description.implies(Statement::Linear { terms: &terms, constant: 0, relation: Relation::AtMost });
+        } else {
+            description.means_more();
+        }
     }
 
     pub fn setup(&mut self, setup: &mut Setup) {

@@ -245,6 +245,7 @@ impl Propagator for Conservation {
                 relation: Relation::Equal,
             });
         }
+        self.budget.iter().for_each(|budget| budget.describe(&self.vars, description));
     }
 
     fn setup(&mut self, setup: &mut Setup) {

@@ -3,10 +3,12 @@
 mod anneal;
 mod desk;
 mod grid;
+mod layout;
 mod read;
+mod rows;
 mod select;
 
 pub(crate) use self::anneal::Annealer;
 pub use self::desk::{Desk, Meter, Spend, Stopped, WORK_PER_TICK, pass};
 pub(crate) use self::read::Reading;
-pub(crate) use self::select::{Cut, Selection, Selector};
+pub(crate) use self::select::{Cut, Rule, Selection, Selector};

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use crate::local::allocation::{Desk, Stopped};
 use crate::local::annealing::{Allowances, Cooling};
+use crate::local::invariants::excess;
 use crate::propagate::allocation::{Allocation, Fate};
 
 /// The first and the last temperature, in average prices.
@@ -14,6 +15,8 @@ const COOLINGS: usize = 4;
 const STEPS_PER_POLL: usize = 800;
 /// What a unit of revenue is worth in slack, below and above the goal. At the optimal rents it is worth about one.
 const REVENUE_WEIGHT: (f64, f64) = (1.5, 0.6);
+/// What breaking a rule costs, in average prices.
+const RULE_WEIGHT: f64 = 3.0;
 
 /// A knapsack constraint that every plan keeps: the `extra` rents of the holders that it meets are within `budget`.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +25,12 @@ pub(crate) struct Cut {
     pub extra: Vec<i64>,
     /// The rent of all places, less what the holders pay when all are given up.
     pub budget: i64,
+}
+
+/// A linear constraint on which holders are met.
+pub(crate) struct Rule {
+    pub factors: Vec<i64>,
+    pub range: [i64; 2],
 }
 
 /// A set of holders to meet.
@@ -36,6 +45,7 @@ pub(crate) struct Selector<'a> {
     pub problem: &'a Allocation,
     pub fates: &'a [Fate],
     pub cuts: &'a [Cut],
+    pub rules: &'a [Rule],
     /// Ticks in one unit of price.
     pub scale: i64,
     pub tried: &'a HashSet<Vec<bool>>,
@@ -66,6 +76,18 @@ impl Selector<'_> {
         let slack = |index: usize| in_prices(self.cuts[index].budget) - chosen().map(|p| extra(p)[index]).sum::<f64>();
         let mut slacks: Vec<f64> = (0..width).map(slack).collect();
 
+        let mut sums: Vec<i64> =
+            self.rules.iter().map(|rule| chosen().map(|holder| rule.factors[holder]).sum()).collect();
+        // In the units of each rule's largest factor.
+        let units: Vec<f64> = self
+            .rules
+            .iter()
+            .map(|rule| 1.0 / rule.factors.iter().fold(1, |most, factor| factor.abs().max(most)) as f64)
+            .collect();
+        let violation = |sums: &mut dyn Iterator<Item = i64>| -> f64 {
+            sums.zip(self.rules).zip(&units).map(|((sum, rule), unit)| excess(sum, rule.range) as f64 * unit).sum()
+        };
+
         let mut best = None;
         // Rounding must not hide a set that fits exactly.
         let mut most_slack = -1e-9 * problem.total_price() as f64;
@@ -74,7 +96,9 @@ impl Selector<'_> {
                 (most_slack, best) = (slack, Some(Selection { wanted: wanted.clone(), revenue }));
             }
         };
-        note(&wanted, revenue, slacks.iter().copied().fold(f64::MAX, f64::min));
+        if violation(&mut sums.iter().copied()) == 0.0 {
+            note(&wanted, revenue, slacks.iter().copied().fold(f64::MAX, f64::min));
+        }
 
         let mean_price = problem.total_price() as f64 / wanted.len().max(1) as f64;
         let period = self.steps() / COOLINGS;
@@ -82,7 +106,7 @@ impl Selector<'_> {
         let (mut score, mut heat) = (f64::MIN, 0.0);
         for step in 0..if open.is_empty() { 0 } else { self.steps() } {
             if step % STEPS_PER_POLL == 0 {
-                desk.spend((STEPS_PER_POLL * (width + 20)) as u64)?;
+                desk.spend((STEPS_PER_POLL * (width + 20 + self.rules.len())) as u64)?;
             }
             heat = if step % period == 0 { mean_price * TEMPERATURES.hot } else { heat * cooling };
             // Most holders are wanted, so an exchange must look for one that is not.
@@ -100,13 +124,19 @@ impl Selector<'_> {
                 wanted[first] ^= true;
                 wanted[second] ^= second_sign != 0;
             };
+            let shifts =
+                || self.rules.iter().map(|rule| sign * rule.factors[first] + second_sign * rule.factors[second]);
+            let new_violation = violation(&mut sums.iter().zip(shifts()).map(|(sum, shift)| sum + shift));
             flip(&mut wanted);
-            note(&wanted, new_revenue, new_slack);
+            if new_violation == 0.0 {
+                note(&wanted, new_revenue, new_slack);
+            }
             let weight = if new_revenue < goal { REVENUE_WEIGHT.0 } else { REVENUE_WEIGHT.1 };
-            let new_score = new_slack + weight * (new_revenue - goal) as f64;
+            let new_score = new_slack + weight * (new_revenue - goal) as f64 - RULE_WEIGHT * mean_price * new_violation;
             if score - new_score < allowances.draw(heat, rng) {
                 (score, revenue) = (new_score, new_revenue);
                 slacks.iter_mut().zip(changes()).for_each(|(slack, change)| *slack -= change);
+                sums.iter_mut().zip(shifts()).for_each(|(sum, shift)| *sum += shift);
             } else {
                 flip(&mut wanted);
             }

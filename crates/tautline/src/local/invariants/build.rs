@@ -1,23 +1,17 @@
-//! From facts and definitions to nodes.
+//! From variables and their definitions to nodes.
 
-use std::collections::BTreeMap;
 use std::mem;
-use std::sync::Arc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::definitions::{self, Definition};
-use super::facts::{self, Body, Fact, Function, Origin};
-use super::nodes::{MOST_SIZE, Nodes, view_of};
-use super::operator::{MOST_VIOLATION, open_scope};
+use super::facts::{self, Body, Fact, Origin};
+use super::nodes::{Nodes, view_of};
 use super::sequences::Sequences;
 use super::{ANY, Formula, Invariants, Operator, Term, Unary};
 use crate::clock::Clock;
 use crate::constraints::formula::Flat;
 use crate::domain::{Domains, IntVar, Lit};
-
-/// A variable whose values are counted has at most so many.
-const MOST_COUNTED: u64 = 1 << 16;
 
 /// What to make invariants of.
 pub(crate) struct Request<'a> {
@@ -31,7 +25,7 @@ pub(crate) struct Request<'a> {
 }
 
 /// Literals that must all hold.
-type Conjunction = SmallVec<[Lit; 2]>;
+pub(super) type Conjunction = SmallVec<[Lit; 2]>;
 
 impl Invariants {
     /// `None` if the model is too large, its numbers are, it plainly has no solution, or the clock is up.
@@ -69,7 +63,7 @@ impl Invariants {
 
 pub(super) struct Builder<'a> {
     pub nodes: Nodes,
-    facts: Vec<Fact>,
+    pub facts: Vec<Fact>,
     objective: Option<IntVar>,
     clock: &'a mut Clock,
     /// The size of the nodes that the clock knows of.
@@ -81,7 +75,7 @@ impl Builder<'_> {
         &self.nodes.made.domains
     }
 
-    fn poll(&mut self) -> Option<()> {
+    pub fn poll(&mut self) -> Option<()> {
         self.clock.spend(10 + 8 * (self.nodes.size - mem::replace(&mut self.counted, self.nodes.size)) as u64).ok()
     }
 
@@ -98,11 +92,11 @@ impl Builder<'_> {
         self.nodes.sum(terms, constant)
     }
 
-    fn view(&mut self, view: IntVar) -> Option<IntVar> {
+    pub fn view(&mut self, view: IntVar) -> Option<IntVar> {
         self.sum([view], 0)
     }
 
-    fn views(&mut self, views: &[IntVar]) -> Option<Vec<IntVar>> {
+    pub fn views(&mut self, views: &[IntVar]) -> Option<Vec<IntVar>> {
         views.iter().map(|&view| self.view(view)).collect()
     }
 
@@ -123,11 +117,11 @@ impl Builder<'_> {
         }))
     }
 
-    fn lits(&mut self, lits: impl IntoIterator<Item = Lit>) -> Option<Vec<Lit>> {
+    pub fn lits(&mut self, lits: impl IntoIterator<Item = Lit>) -> Option<Vec<Lit>> {
         lits.into_iter().map(|lit| self.lit(lit)).collect()
     }
 
-    fn within(&self, view: IntVar, [low, high]: [i64; 2]) -> Conjunction {
+    pub fn within(&self, view: IntVar, [low, high]: [i64; 2]) -> Conjunction {
         let sides = [(low != ANY[0]).then(|| view.ge(low)), (high != ANY[1]).then(|| view.le(high))];
         sides.into_iter().flatten().map(|lit| self.nodes.simplified(lit)).collect()
     }
@@ -195,13 +189,13 @@ impl Builder<'_> {
             Definition::Reified(lit, sides) => of_lit(lit, self.reified(sides)?),
             Definition::Needed(lit, [needs, reverse]) => {
                 reverse.into_iter().for_each(|place| _ = self.take(place));
-                let mut is_free = Vec::new();
+                let mut reasons = Vec::new();
                 for place in needs {
                     let Body::Clause(lits) = self.take(place) else { return None };
-                    let others = self.lits(lits.into_iter().filter(|&other| other != lit))?;
-                    is_free.push(self.nodes.any(others)?);
+                    let others = self.lits(lits.into_iter().filter(|&other| other != lit).map(|other| !other))?;
+                    reasons.push(self.nodes.all(others)?);
                 }
-                of_lit(lit, !self.nodes.all(is_free)?)
+                of_lit(lit, self.nodes.any(reasons)?)
             }
         };
         self.nodes.made.forms[var] = Some(form);
@@ -223,101 +217,5 @@ impl Builder<'_> {
             self.nodes.require(either)?;
         }
         Some(holds)
-    }
-
-    /// For each value of some of the views, how many have it.
-    fn counts(&mut self, vars: &[IntVar], spared: &[i64]) -> Option<Vec<IntVar>> {
-        let mut holders = BTreeMap::<i64, Vec<Lit>>::new();
-        for &var in vars {
-            let (view, size) = (self.view(var)?, Some(self.domains().size(var)).filter(|&size| size <= MOST_COUNTED)?);
-            self.nodes.size += size as usize;
-            self.poll().filter(|()| self.nodes.size <= MOST_SIZE)?;
-            for value in self.domains().values(var).filter(|value| spared.binary_search(value).is_err()) {
-                holders.entry(value).or_default().push(view.eq(value));
-            }
-        }
-        holders.into_values().map(|lits| self.nodes.count(lits)).collect()
-    }
-
-    fn function(&mut self, function: Function, args: &[IntVar], result: IntVar) -> Option<IntVar> {
-        let views = self.views(args)?;
-        match function {
-            Function::Operator(Operator::Greatest) => self.nodes.greatest(views),
-            Function::Operator(operator) => {
-                let (low, high) = (self.domains().lb(result), self.domains().ub(result));
-                self.nodes.function(operator, views, [low - (high - low) / 2 - 1, high + (high - low) / 2 + 1])
-            }
-            Function::DistinctCount => {
-                self.counts(args, &[]).and_then(|counts| self.nodes.count(counts.iter().map(|count| count.ge(1))))
-            }
-            Function::Costs(terms) => {
-                let mut prices = Vec::new();
-                for (number, term) in terms.terms.iter().enumerate() {
-                    let pairs = terms.groups[term.left]
-                        .iter()
-                        .flat_map(|&a| terms.groups[term.right].iter().map(move |&b| [a, b]));
-                    for pair in pairs {
-                        let (price, pair) = (Operator::Price(Arc::clone(&terms), number), pair.map(|var| views[var]));
-                        prices.push((
-                            Unary::Value(
-                                self.nodes.function(price, pair.into(), [0, term.price.highest()])?.index() as u32
-                            ),
-                            1,
-                        ));
-                        self.poll()?;
-                    }
-                }
-                self.nodes.sum(prices, 0)
-            }
-        }
-    }
-
-    /// Any fact but a clause.
-    fn translate(&mut self, body: Body) -> Option<Conjunction> {
-        let (view, range) = match body {
-            Body::Kept | Body::Clause(_) => return Some(Conjunction::new()),
-            Body::Row(terms, range) => (self.sum(terms, 0)?, range),
-            Body::Differs(terms, value) => return Some(smallvec![self.sum(terms, 0)?.ne(value)]),
-            Body::AtMost(lits, most) => (self.lits(lits).and_then(|lits| self.nodes.count(lits))?, [ANY[0], most]),
-            Body::Distance(vars, range) => {
-                let views = self.views(&vars)?;
-                let ([a, b], [c, d]) = (self.nodes.bounds(views[0])?, self.nodes.bounds(views[1])?);
-                (self.nodes.function(Operator::Distance, views, [0, (b - c).max(d - a)])?, range)
-            }
-            Body::Distinct { vars, spared } => {
-                return Some(self.counts(&vars, &spared)?.iter().map(|count| count.le(1)).collect());
-            }
-            Body::Result { result, function, args } => {
-                let sides = [self.function(function, &args, result)?, -self.view(result)?];
-                let terms = sides.map(|side| (Unary::Value(side.index() as u32), side.coefficient()));
-                (self.nodes.sum(terms, (sides[0].offset + sides[1].offset).into())?, [0, 0])
-            }
-            Body::Judged(propagator, _) => {
-                let vars = open_scope(&*propagator, self.domains());
-                let (views, operator) = (self.views(&vars)?, Operator::Violation(propagator, vars.into()));
-                (self.nodes.function(operator, views, [0, MOST_VIOLATION])?, [ANY[0], 0])
-            }
-        };
-        Some(self.within(view, range))
-    }
-
-    fn add_constraints(&mut self) -> Option<()> {
-        let mut facts = mem::take(&mut self.facts);
-        // What always holds comes first, so that conditions on the same can be left out.
-        facts.sort_by_key(|fact| !fact.conditions.is_empty() || matches!(fact.body, Body::Clause(_)));
-        for Fact { conditions, body } in facts.into_iter().filter(|fact| !matches!(fact.body, Body::Kept)) {
-            let (others, needed) = match body {
-                Body::Clause(lits) => (self.lits(lits)?, smallvec![Lit::FALSE]),
-                _ => (self.lits(conditions.iter().map(|&lit| !lit))?, self.translate(body)?),
-            };
-            for lit in needed {
-                if !others.iter().chain([&lit]).any(|&lit| self.nodes.is_implied(lit)) {
-                    let either = self.nodes.any(others.iter().copied().chain([lit]))?;
-                    self.nodes.require(either)?;
-                }
-            }
-            self.poll()?;
-        }
-        Some(())
     }
 }

@@ -41,6 +41,8 @@ struct Finder<'a> {
     candidates: Vec<Candidate>,
     /// Whether a variable has a candidate, or must have none.
     is_taken: Vec<bool>,
+    /// Whether a fact is part of a candidate, which may take it away.
+    is_used: Vec<bool>,
 }
 
 /// Each open variable, after those that it is computed from. Those that `is_settled` are left out.
@@ -59,7 +61,15 @@ pub(super) fn find(
     }
     clock.spend(4 * locks.len() as u64).ok()?;
     let locks = Adjacency::new(2 * domains.var_count(), locks.iter().copied());
-    let mut finder = Finder { facts, domains, objective, locks, candidates: Vec::new(), is_taken: is_settled.to_vec() };
+    let mut finder = Finder {
+        facts,
+        domains,
+        objective,
+        locks,
+        candidates: Vec::new(),
+        is_taken: is_settled.to_vec(),
+        is_used: vec![false; facts.len()],
+    };
     if let Some(&var) = sequences.times.first() {
         sequences.times.iter().for_each(|&time| finder.is_taken[time] = true);
         let used =
@@ -79,6 +89,10 @@ pub(super) fn find(
 impl Finder<'_> {
     /// Its inputs are the other variables of `facts`.
     fn offer(&mut self, var: usize, facts: &[usize], definition: Definition) {
+        if facts.iter().any(|&place| self.is_used[place]) {
+            return;
+        }
+        facts.iter().for_each(|&place| self.is_used[place] = true);
         let mut inputs = Vec::new();
         facts.iter().for_each(|&place| self.facts[place].locks(|slot| inputs.push(slot as usize >> 1)));
         inputs.retain(|&input| input != var);
@@ -119,6 +133,7 @@ impl Finder<'_> {
     fn lookups(&mut self) {
         for lookup in lookups::find(self.facts, self.domains, &self.is_taken) {
             let (var, inputs) = (lookup.result, vec![lookup.key]);
+            lookup.kept.iter().for_each(|&place| self.is_used[place] = true);
             self.is_taken[var] = true;
             self.candidates.push(Candidate { var, inputs, definition: Definition::Lookup(Box::new(lookup)) });
         }
@@ -183,7 +198,7 @@ impl Finder<'_> {
             if let Some((lit, sides)) =
                 lits.into_iter().find_map(conjunction).or_else(|| lits.into_iter().find_map(as_needed))
             {
-                self.offer(var, &sides[0].clone(), Definition::Needed(lit, sides));
+                self.offer(var, &sides.concat(), Definition::Needed(lit, sides));
             }
         }
     }

@@ -183,7 +183,7 @@ impl Reader<'_> {
             let conditions = open(&[guard, condition]);
             match statement {
                 _ if domains.is_false(condition) => {}
-                Statement::Defines(result) => defined = Some(result).filter(|_| conditions.is_empty()),
+                Statement::Defines(result) => defined = Some(result),
                 Statement::Circuit(successors) => kind = Some(Kind::Circuit(successors.to_vec())),
                 Statement::Resource { tasks, capacity } if self.is_new((tasks, capacity, &conditions)) => {
                     let is_wide = |task: &[IntVar; 3]| 2 * domains.lb(task[2]) > domains.ub(capacity);
@@ -202,7 +202,9 @@ impl Reader<'_> {
                 _ => fits = fits && self.statement(statement, &conditions).is_some(),
             }
         });
-        let computed = defined.and_then(|result| Some((result, Operator::computing(propagator, result, domains)?)));
+        let computed = defined
+            .filter(|_| domains.is_true(guard))
+            .and_then(|result| Some((result, Operator::computing(propagator, result, domains)?)));
         if let Some((result, (operator, args))) = computed {
             self.add(&[], Body::Result { result, function: Function::Operator(operator), args })?;
         }

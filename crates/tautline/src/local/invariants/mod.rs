@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `facts` | what the descriptions say, in a few forms |
 //! | `sequences`, `lookups`, `definitions` | which variables are computed, from what, and in which order |
-//! | `nodes`, `build`, `times` | the nodes for those and for the constraints |
+//! | `nodes`, `build`, `times`, `translate` | the nodes for those and for the constraints |
 //! | `operator`, `listeners` | how a node is computed, and who hears of its changes |
 
 mod build;
@@ -18,6 +18,7 @@ mod nodes;
 mod operator;
 mod sequences;
 mod times;
+mod translate;
 
 use std::sync::Arc;
 

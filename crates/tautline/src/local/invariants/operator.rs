@@ -56,7 +56,8 @@ impl Operator {
         let mut args = open_scope(&**propagator, domains);
         args.retain(|arg| arg.index() != result.index());
         let can = domains.size(result) <= MOST_TRIED || propagator.compute(&domains.assignment()).is_some();
-        can.then(|| (Self::Defined(Arc::clone(propagator), args[..].into(), result), args))
+        let is_apart = propagator.scope().iter().filter(|var| var.index() == result.index()).count() == 1;
+        (can && is_apart).then(|| (Self::Defined(Arc::clone(propagator), args[..].into(), result), args))
     }
 
     /// About the nanoseconds that it takes.

@@ -193,7 +193,7 @@ impl Circuit {
                 usize::try_from(wish.value).ok()?
             }
             0 => trial.random(self.next.len()),
-            1..=4 if self.is_optional[a] => a,
+            1..=16 if self.is_optional[a] && self.after(trial, a) != a => a,
             _ => *near.get(trial.random(near.len()).min(trial.random(near.len())))? as usize,
         };
         let (after_a, after_b) = (self.after(trial, a), self.next.get(b).map(|_| self.after(trial, b))?);

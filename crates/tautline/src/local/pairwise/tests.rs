@@ -127,7 +127,7 @@ proptest! {
     fn the_search_alone_finds_an_optimal_solution(seed: u64) {
         let Some(fixture) = Fixture::new(seed) else { return Ok(()) };
         let start = fixture.random_positions(&mut Rng::with_seed(seed));
-        let (mut search, scale) = (Search::new(Arc::clone(&fixture.network), start, seed, &mut Clock::default()).unwrap(), fixture.network.scale);
+        let (mut search, scale) = (Search::new(Arc::clone(&fixture.network), start, None, seed, &mut Clock::default()).unwrap(), fixture.network.scale);
         let optimal = |search: &Search| search.best.as_ref().is_some_and(|best| scale.restore(best.cost) <= fixture.least_cost());
         while !optimal(&search) && !search.is_spent() {
             search.step(None);

@@ -42,6 +42,7 @@ pub(crate) fn open_used_values(state: &mut Weighting) {
 pub(crate) fn close_from(state: &mut Weighting, ceiling: i64) -> bool {
     let first = state.network.values.partition_point(|&value| value < ceiling);
     state.open[first..].fill(false);
+    state.ceiling = state.ceiling.min(first);
     evict(state)
 }
 

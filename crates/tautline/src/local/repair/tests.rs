@@ -79,7 +79,7 @@ fn the_repair_reaches_a_solution_and_knows_when_it_has_one() {
             if state.is_valid() {
                 break;
             }
-            state.step();
+            state.advance();
         }
         assert!(state.is_valid(), "{:?} {:?}", case.domains, case.rules);
     }

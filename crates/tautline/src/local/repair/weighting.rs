@@ -10,6 +10,8 @@ use crate::local::weighting::Weighted;
 const WORK_PER_TICK: u64 = 4;
 /// A unit may not return to a placement for up to so many steps.
 const TABU_STEPS: u32 = 3;
+/// Without weights it is so many, and one more for each broken rule (Galinier and Hao 1999).
+const PLAIN_TABU_STEPS: u32 = 10;
 
 const NOT_BROKEN: u32 = u32::MAX;
 const UNPLACED: u16 = u16::MAX;
@@ -20,6 +22,8 @@ pub(crate) struct Weighting {
     pub network: Network,
     /// Which values a move may use.
     pub open: Vec<bool>,
+    /// No value from this position on is open.
+    pub ceiling: usize,
     /// Table entries read or written since the ticks were last taken.
     work: u64,
     pub rng: Rng,
@@ -34,6 +38,8 @@ pub(crate) struct Weighting {
     /// For each unit and value of its first variable, the step from which it may return there.
     tabu_until: Vec<u32>,
     steps: u32,
+    /// Whether it is a tabu search for now, in which all rules weigh the same.
+    is_plain: bool,
 }
 
 impl Weighting {
@@ -42,6 +48,7 @@ impl Weighting {
         let (vars, width, rules) = (network.unit_of.len() + 1, network.values.len(), network.rules.len());
         let mut state = Weighting {
             open: vec![true; width],
+            ceiling: width,
             work: 0,
             rng,
             position: vec![UNPLACED; vars],
@@ -52,6 +59,7 @@ impl Weighting {
             slot_in_broken: vec![NOT_BROKEN; rules],
             tabu_until: vec![0; network.units.len() * width],
             steps: 0,
+            is_plain: false,
             network,
         };
         let mut order: Vec<usize> = (0..state.network.units.len()).collect();
@@ -110,6 +118,8 @@ impl Weighting {
     ) -> Option<(Placement, i32)> {
         let salt = self.rng.u32(..) | 1;
         let placements = self.network.placements(unit);
+        let placements =
+            &placements[..placements.partition_point(|placement| usize::from(placement[0]) < self.ceiling)];
         self.work += placements.len() as u64;
         // One number orders by cost, then by a hash, and ends in the placement's index, which has at most 17 bits.
         let rank = |(index, &placement): (usize, &Placement)| {
@@ -119,6 +129,20 @@ impl Weighting {
         };
         let best = placements.iter().enumerate().map(rank).min().filter(|&best| best != i64::MAX)?;
         Some((placements[best as usize & 0x1_ffff], (best >> 32) as i32))
+    }
+
+    /// Changes between weighting and tabu search. Weights find the hard part of a network, and mislead where it has none.
+    pub(crate) fn change_method(&mut self) {
+        self.is_plain ^= true;
+        while self.weight.iter().any(|&weight| weight > 1) {
+            self.fade_weights();
+        }
+    }
+
+    /// Some rule is broken.
+    pub(crate) fn advance(&mut self) {
+        let mut rng = self.rng.fork();
+        if self.is_plain { self.tabu_step(&mut rng) } else { self.step(&mut rng) }
     }
 
     /// Takes over the values of a solution.
@@ -244,7 +268,7 @@ impl Weighted for Weighting {
     }
 
     fn age(&mut self) {
-        if self.steps == u32::MAX - TABU_STEPS - 2 {
+        if self.steps == u32::MAX / 2 {
             self.steps = 0;
             self.tabu_until.fill(0);
         }
@@ -255,8 +279,13 @@ impl Weighted for Weighting {
     }
 
     fn make(&mut self, (unit, placement): Self::Move, rng: &mut Rng) {
+        let tenure = if self.is_plain {
+            rng.u32(..=PLAIN_TABU_STEPS) + self.broken.len().min(100) as u32
+        } else {
+            rng.u32(..=TABU_STEPS)
+        };
         let left = unit * self.open.len() + usize::from(self.placement(unit)[0]);
-        self.tabu_until[left] = self.steps + rng.u32(..=TABU_STEPS);
+        self.tabu_until[left] = self.steps + tenure;
         self.place(unit, placement);
     }
 }

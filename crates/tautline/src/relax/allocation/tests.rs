@@ -8,11 +8,12 @@ fn problem(rng: &mut Rng, groups: usize) -> Allocation {
     let (size, capacity) = (rng.usize(1..=6), vec![1; 10]);
     let plan = rng.choose_multiple(0..10, size);
     let zones: [Vec<usize>; 3] = [(0..6).collect(), (0..rng.usize(1..5)).collect(), (7..10).collect()];
-    let mut limit = |slots| {
-        let count = plan.iter().filter(|at| Vec::contains(slots, at)).count();
-        Limit { slots, min: rng.usize(..=count), max: count + rng.usize(..2) }
-    };
-    let tree = ZoneTree::new(size, &zones.each_ref().map(&mut limit), &capacity).unwrap();
+    let mut limits = Vec::new();
+    for slots in &zones {
+        let count = plan.iter().filter(|at| slots.contains(at)).count();
+        limits.push(Limit { slots, min: rng.usize(..=count), max: count + rng.usize(..2) });
+    }
+    let tree = ZoneTree::new(size, &limits, &capacity).unwrap();
     let scores = (0..groups).map(|_| (0..10).map(|_| rng.i64(0..100)).collect()).collect();
     let goals = (0..groups).map(|group| Goal { group, score: size as i64 * rng.i64(35..70) }).collect();
     Allocation { capacity, scores, sectors: 0, holders: vec![Holder { size, price: 1, sector: None, goals, tree }] }

@@ -20,6 +20,7 @@ const MOST_REFUSALS: u32 = 10;
 const LAST_END: f64 = 0.98;
 const LEAST_SHARE: f64 = 0.03;
 const MOST_SHARE: f64 = 12.0;
+const SEQUENCE_SHARE: f64 = 3.0;
 
 /// What is known of one driver.
 struct Record {
@@ -75,12 +76,17 @@ impl LocalLane {
         team.spend(clock.ticks);
         let search = search?;
         self.records.iter_mut().for_each(|record| record.length = (FIRST_RUN * (search.size() as u64 + 30)) as f64);
-        self.records[1].share += if search.has_sequences() && problem.objective().is_some() { 2.0 } else { 0.0 };
+        if search.has_sequences() && problem.objective().is_some() {
+            (self.records[0].share, self.records[1].share) = (LEAST_SHARE, SEQUENCE_SHARE);
+        }
         Some(search)
     }
 
     fn start(&mut self, search: &mut General, team: &Team) -> Option<Run> {
-        let record = usize::from(self.records[1].used < self.records[0].used);
+        // Weighting is the better at finding a first solution.
+        let due = |record: &Record| record.used + record.length / record.share;
+        let record = usize::from(self.has_started && due(&self.records[1]) < due(&self.records[0]));
+        team.shared.gap().0.into_iter().for_each(|best| search.beat(best));
         let first = || (!self.has_started).then(|| team.problem.hinted_values());
         let values = team.best().map(|best| best.raw_values().to_vec()).or_else(first);
         self.has_started =

@@ -6,6 +6,7 @@ mod descent;
 mod local;
 mod neighborhoods;
 mod selection;
+mod shapes;
 
 use self::branch_and_cut::BranchAndCut;
 pub(super) use self::branch_and_cut::RootLp;

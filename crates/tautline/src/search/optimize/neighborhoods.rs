@@ -34,6 +34,22 @@ const RELAXED_CHOICES: [Choice; 3] = [
     Choice::Relaxed { noise: 3.0, agrees_with_best: true },
 ];
 
+/// What is known of one choice.
+struct Record {
+    choice: Choice,
+    /// The part of the variables that it frees. That settles where half the searches finish.
+    freed: f64,
+    /// Its claim on the time, which follows what it finds, and the time that it has had over that.
+    appetite: Appetite,
+    used: f64,
+}
+
+impl Record {
+    fn new(choice: Choice, freed: f64) -> Self {
+        Self { choice, freed, appetite: Appetite { share: 1.0, least: 1.0, most: 8.0 }, used: 0.0 }
+    }
+}
+
 /// What a search of neighbourhoods is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -51,25 +67,25 @@ pub(super) struct Neighborhoods<'a> {
     appetite: Appetite,
     /// The relaxation at the root, this search's copy of it, and what it earns.
     relaxation: Option<(Arc<RootLp>, Lp, f64)>,
-    /// Each with the part of the variables that it frees. That settles where half the searches finish.
-    choices: Vec<(Choice, f64)>,
+    records: Vec<Record>,
     /// The conflicts allowed to one search; more while none improves.
     budget: f64,
-    rounds: usize,
 }
 
 impl<'a> Neighborhoods<'a> {
     pub fn new(role: Role, appetite: Appetite, purpose: Purpose) -> Self {
-        let relaxed = RELAXED_CHOICES.into_iter().filter(|_| purpose == Purpose::Relaxed).map(|choice| (choice, 0.1));
-        let choices = relaxed.chain(Kind::ALL.map(|kind| (Choice::Near(kind), 0.2))).collect();
-        Self { started: None, role, purpose, appetite, relaxation: None, choices, budget: FIRST_BUDGET, rounds: 0 }
+        let relaxed = RELAXED_CHOICES.into_iter().filter(|_| purpose == Purpose::Relaxed);
+        let records = relaxed.map(|choice| Record::new(choice, 0.1)).collect();
+        Self { started: None, role, purpose, appetite, relaxation: None, records, budget: FIRST_BUDGET }
     }
 
-    fn start(&self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
+    fn start(&mut self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
         let mut member = Member::new(team, Role { breaks_symmetry: false, ..self.role })?;
         let selector = Selector::new(&team.problem, &mut member.searcher.engine.clock);
         member.report();
-        Ok((member, selector?))
+        let selector = selector?;
+        self.records.extend(selector.kinds().map(|kind| Record::new(Choice::Near(kind), 0.2)));
+        Ok((member, selector))
     }
 
     fn follow_relaxation(&mut self, member: &mut Member<'a>, team: &Team<'a>) -> Result<(), Halt> {
@@ -82,7 +98,7 @@ impl<'a> Neighborhoods<'a> {
         Ok(())
     }
 
-    fn keep(&self, (choice, freed): (Choice, f64), member: &mut Member<'a>, selector: &Selector) -> Vec<Lit> {
+    fn keep(&self, &Record { choice, freed, .. }: &Record, member: &mut Member<'a>, selector: &Selector) -> Vec<Lit> {
         let (best, rng) = (member.searcher.decider.best.as_ref(), &mut member.searcher.decider.rng);
         match (choice, &self.relaxation) {
             (Choice::Near(kind), _) => best.map_or_else(Vec::new, |best| selector.keep(kind, freed, best, rng)),
@@ -96,12 +112,13 @@ impl<'a> Neighborhoods<'a> {
     /// Searches one neighbourhood, and says whether it held a better solution.
     fn round(&mut self, member: &mut Member<'a>, selector: &mut Selector, team: &mut Team<'a>) -> Result<bool, Halt> {
         member.follow_best();
-        let choice = self.rounds % self.choices.len();
-        self.rounds += 1;
-        let kept = self.keep(self.choices[choice], member, selector);
+        let choice =
+            (0..self.records.len()).min_by(|&a, &b| self.records[a].used.total_cmp(&self.records[b].used)).unwrap_or(0);
+        let before = member.ticks();
+        let kept = self.keep(&self.records[choice], member, selector);
         let decider = &mut member.searcher.decider;
         decider.guided = decider.rng.bool();
-        member.searcher.engine.clock.ticks += selector.len() as u64;
+        member.searcher.engine.clock.ticks += 1 + selector.ticks();
 
         let (whole, is_relaxed) = (kept.is_empty(), self.purpose == Purpose::Relaxed);
         let (mut improved, mut finished) = (false, true);
@@ -136,7 +153,9 @@ impl<'a> Neighborhoods<'a> {
             team.shared.prove();
         }
         member.publish_bound();
-        let freed = &mut self.choices[choice].1;
+        let Record { freed, appetite, used, .. } = &mut self.records[choice];
+        *used += (member.ticks() - before) as f64 / appetite.share;
+        appetite.after_turn(improved);
         let step = if is_relaxed { 0.25 } else { 0.1 } * freed.min(1.02 - *freed);
         *freed = (*freed + if finished { step } else { -step }).clamp(0.001, 1.0);
         self.budget =

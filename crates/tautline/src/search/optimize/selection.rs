@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
+use super::shapes::Shapes;
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{IntVar, Lit};
 use crate::graph::Adjacency;
@@ -17,14 +18,17 @@ pub(super) enum Kind {
     Scattered,
     /// One or two runs in the order of declaration, which follows the model's arrays.
     Runs,
-    /// Variables of neighbouring values: a window in time, or the load of a few bins.
+    /// Variables of neighbouring values.
     Window,
+    /// All variables that have one of a few values: the loads of some bins.
+    Bins,
     /// Variables near each other in the graph of constraints.
     Connected,
-}
-
-impl Kind {
-    pub const ALL: [Self; 4] = [Self::Scattered, Self::Runs, Self::Window, Self::Connected];
+    /// Tasks near one time, or on a few resources. The others keep their order.
+    TimeWindow,
+    Resources,
+    /// Stretches of the circuits.
+    Routes,
 }
 
 pub(super) struct Selector {
@@ -34,6 +38,9 @@ pub(super) struct Selector {
     /// The variables of each constraint, and the constraints of each variable.
     scopes: Adjacency,
     links: Adjacency,
+    shapes: Shapes,
+    /// Whether there are more candidates than values for them, which are more than two.
+    has_bins: bool,
 }
 
 impl Selector {
@@ -73,10 +80,37 @@ impl Selector {
             add(&mut scope.into_iter().map(IntVar::index))?;
         }
         let links = scopes.transposed(count);
-        Ok(Self { candidates: named.into_iter().map(IntVar::index).collect(), is_candidate, scopes, links })
+        let is_item = |var: &&IntVar| (3..named.len() as u64).contains(&flat.domains.size(**var));
+        let (shapes, has_bins) = (Shapes::new(flat, clock)?, 2 * named.iter().filter(is_item).count() > named.len());
+        Ok(Self {
+            candidates: named.into_iter().map(IntVar::index).collect(),
+            is_candidate,
+            scopes,
+            links,
+            shapes,
+            has_bins,
+        })
     }
 
-    pub fn len(&self) -> usize {
+    /// Those that suit the model.
+    pub fn kinds(&self) -> impl Iterator<Item = Kind> {
+        let shapes = &self.shapes;
+        let special = [
+            (Kind::TimeWindow, shapes.has_tasks()),
+            (Kind::Resources, shapes.has_resources()),
+            (Kind::Routes, shapes.has_routes()),
+            (Kind::Bins, self.has_bins),
+        ];
+        let special = special.into_iter().filter(|&(_, suits)| suits).map(|(kind, _)| kind);
+        special.chain([Kind::Scattered, Kind::Runs, Kind::Window, Kind::Connected])
+    }
+
+    /// The ticks that choosing a neighbourhood takes.
+    pub fn ticks(&self) -> u64 {
+        (self.len() + self.shapes.size()) as u64
+    }
+
+    fn len(&self) -> usize {
         self.candidates.len()
     }
 
@@ -94,6 +128,17 @@ impl Selector {
             kept.truncate(kept.len() - length);
         };
         match kind {
+            Kind::TimeWindow => return self.shapes.keep_outside_window(part, values, rng),
+            Kind::Resources => return self.shapes.keep_other_resources(part, values, rng),
+            Kind::Routes => return self.shapes.keep_outside_stretches(part, values, rng),
+            Kind::Bins => {
+                // The last bin is the one to empty, if the objective counts them.
+                let (salt, last) = (rng.u64(..), kept.iter().map(|&var| values[var]).max().filter(|_| rng.bool()));
+                kept.sort_by_cached_key(|&var| {
+                    (Some(values[var]) == last, Rng::with_seed(salt ^ values[var] as u64).u32(..))
+                });
+                kept.truncate(count - wanted);
+            }
             Kind::Scattered => {
                 rng.shuffle(&mut kept);
                 kept.truncate(count - wanted);

@@ -166,7 +166,9 @@ impl<'a, 'p> Schedule<'a, 'p> {
             let left = self.share_left();
             let is_specialised = self.worker_shares().sum::<f64>() >= DOMINANT_SHARE;
             self.teams.iter_mut().for_each(|team| team.is_specialised = is_specialised);
-            if self.presolve_at.is_some_and(|due| self.elapsed >= due && left > 0.0 || self.presolving.is_done()) {
+            // The head start is for workers and subsolvers, and ends with them.
+            let is_due = |due| self.elapsed >= due && left > 0.0 || self.worker_shares().next().is_none();
+            if self.presolve_at.is_some_and(|due| is_due(due) || self.presolving.is_done()) {
                 self.change_to_presolved();
                 continue;
             }

@@ -6,7 +6,6 @@ use fastrand::Rng;
 
 use super::spacing::Spacing;
 use crate::domain::IntVar;
-use crate::local::Weighted;
 use crate::local::pairwise::read::Goal;
 use crate::local::repair::extract::{Extract, extract};
 use crate::local::repair::weighting::Weighting;
@@ -20,6 +19,8 @@ const SHARE: f64 = 0.6;
 const SPAN_SHARE: f64 = 0.8;
 /// The steps between two exchanges of values are this times 1, 2, 4 or 8.
 const EXCHANGE_STEPS: u32 = 300;
+/// For a low highest value, weighting and tabu search take turns of so many steps for each variable.
+const METHOD_STEPS: u64 = 1000;
 /// After so many proposals in a row that other constraints refuse, the search cannot see what matters, and gives up.
 const MOST_REFUSALS: u32 = 30;
 /// A solution without cost is sought among at most this many pairs, and for this many ticks for each rule.
@@ -74,6 +75,7 @@ struct Search {
     state: Weighting,
     /// The highest value, or the number of values, that the open values are chosen to beat.
     to_beat: Option<i64>,
+    steps: u64,
     steps_to_exchange: u32,
     refusals: u32,
 }
@@ -103,6 +105,7 @@ impl Repair {
                 orders,
                 state,
                 to_beat: None,
+                steps: 0,
                 steps_to_exchange: EXCHANGE_STEPS,
                 refusals: 0,
             })
@@ -175,6 +178,7 @@ impl Search {
             self.refusals += 1;
             if self.aim == Aim::Least(Measure::Highest) {
                 self.state.open.fill(true);
+                self.state.ceiling = self.state.open.len();
                 self.to_beat = None;
             }
             self.state.scatter();
@@ -207,8 +211,12 @@ impl Search {
     }
 
     fn step(&mut self) {
-        let mut rng = self.state.rng.fork();
-        self.state.step(&mut rng);
+        self.state.advance();
+        self.steps += 1;
+        if self.aim == Aim::Least(Measure::Highest) && self.steps.is_multiple_of(METHOD_STEPS * self.vars.len() as u64)
+        {
+            self.state.change_method();
+        }
         if let (Aim::Least(Measure::DistinctValues { .. }), Some(to_beat)) = (self.aim, self.to_beat) {
             self.steps_to_exchange -= 1;
             if self.steps_to_exchange == 0 {

@@ -11,8 +11,8 @@ use crate::local::pairwise::network::{Network, Scale};
 
 /// A domain is one `u128`.
 const WIDEST: usize = 128;
-/// The most entries in all matrices, counted for each edge: about a millisecond a pass.
-const MOST_ENTRIES: usize = 1 << 22;
+/// The most entries in all matrices, counted for each edge: a few milliseconds a pass.
+const MOST_ENTRIES: usize = 1 << 24;
 /// Costs are scaled and capped to this many bits, which leaves room for sums of loans.
 const COST_BITS: u32 = 26;
 
@@ -44,6 +44,8 @@ pub(super) struct Node {
     pub bound: i64,
     /// Units with one position, whose edges are all collected for good.
     pub closed: Vec<bool>,
+    /// For each unit its cheapest position at its last visit, and how much more the next costs.
+    pub favourites: Vec<(u8, i32)>,
     costs: Vec<Block>,
     loans: Vec<Block>,
 }
@@ -128,13 +130,9 @@ impl Graph {
                 graph.edges[unit].push(Edge { other, loan, other_loan, matrix, tightness });
             }
         }
+        let favourites = domains.iter().map(|domain| (domain.trailing_zeros() as u8, 0)).collect();
         let loans = vec![[0; LANES]; loans.len() * blocks];
-        Some((graph, Node { domains, bound: 0, closed: vec![false; count], costs, loans }))
-    }
-
-    pub fn cheapest(&self, node: &Node, unit: usize) -> Option<usize> {
-        let costs = node.costs[unit * self.blocks..].as_flattened();
-        positions(node.domains[unit]).min_by_key(|&position| costs[position])
+        Some((graph, Node { domains, bound: 0, closed: vec![false; count], favourites, costs, loans }))
     }
 
     /// Raises the bound by a pass over the units in each direction, and removes positions that would take it past
@@ -191,7 +189,13 @@ impl Pass<'_> {
         }
         let node = &mut *self.node;
         let costs = &mut node.costs[unit * blocks..][..blocks];
-        let least = positions(node.domains[unit]).map(|position| costs.as_flattened()[position]).min().unwrap_or(0);
+        let (mut favourite, mut least, mut second) = (0, i32::MAX, i32::MAX);
+        for (position, cost) in positions(node.domains[unit]).map(|position| (position, costs.as_flattened()[position]))
+        {
+            (favourite, least, second) =
+                (if cost < least { position } else { favourite }, least.min(cost), second.min(least.max(cost)));
+        }
+        node.favourites[unit] = (favourite as u8, second - least);
         node.bound += i64::from(least);
         if node.bound > self.limit {
             return;

@@ -13,10 +13,14 @@ const MOST_BYTES: usize = 48 << 20;
 const HALVED_FROM: u32 = 6;
 /// A node is tightened again if the last time closed more than one part in this many of the gap.
 const NODE_GAIN: i64 = 10;
-const ROOT_GAIN: i64 = 2000;
+const ROOT_GAIN: i64 = 10_000;
 const LEAST_ROOT_PASSES: u32 = 20;
 /// The first search aims this many halvings of the gap above the root's bound.
 const FIRST_HALVINGS: u32 = 6;
+/// A bound of one part in this many of the limit says enough about the best plans to dive by it.
+const PROMISING_PART: i64 = 32;
+/// Each step of a dive fixes one in so many of the open units.
+const DIVE_PART: usize = 50;
 /// Before this much work, a search has seen too little of its tree to judge its size.
 const WORK_TO_JUDGE: u64 = 5_000_000;
 
@@ -45,6 +49,8 @@ pub(crate) struct Proof {
     graph: Graph,
     root: Node,
     root_passes: u32,
+    /// A descent that only fixes units, for a plan near the bound.
+    dive: Option<Node>,
     /// The highest cost still of interest, on the graph's scale.
     limit: i64,
     /// That of the present search. There is none while the root's bound still rises.
@@ -72,6 +78,7 @@ impl Proof {
             graph,
             root,
             root_passes: 0,
+            dive: None,
             aim: None,
             open: Vec::new(),
             started: 0,
@@ -86,13 +93,18 @@ impl Proof {
         self.limit = self.limit.min(self.graph.scale.apply(limit).into());
     }
 
-    /// Whether the present search looks like ending within this much work.
+    /// Whether the present search looks like ending within this much work, or like leading to a good plan.
     pub fn may_end_within(&self, work: u64) -> bool {
-        self.work - self.started < WORK_TO_JUDGE + (self.done * work as f64) as u64
+        let is_promising = self.root_passes < LEAST_ROOT_PASSES || PROMISING_PART * self.root.bound >= self.limit;
+        (self.aim.is_none() || self.dive.is_some()) && is_promising
+            || self.work - self.started < WORK_TO_JUDGE + (self.done * work as f64) as u64
     }
 
     /// Works on one node.
     pub fn step(&mut self) -> Finding {
+        if let Some(node) = self.dive.take() {
+            return self.dive_on(node);
+        }
         let Some(aim) = self.aim.map(|aim| aim.min(self.limit)) else { return self.tighten_root() };
         let Some(mut branch) = self.open.pop() else {
             let bound = self.graph.scale.restore(aim + 1);
@@ -110,8 +122,7 @@ impl Proof {
             self.last_failed = branch.unit;
             self.done += branch.share;
         } else if !node.closed.contains(&false) {
-            self.limit = node.bound - self.graph.scale.step();
-            return Finding::Plan(node.domains.iter().map(|domain| domain.trailing_zeros()).collect());
+            return self.plan(node);
         } else if node.bytes() * self.open.len() > MOST_BYTES {
             return Finding::LastBound(0);
         } else {
@@ -132,10 +143,33 @@ impl Proof {
         if gap < 0 {
             return Finding::LastBound(self.graph.scale.restore(self.limit + 1));
         }
-        if self.root_passes >= LEAST_ROOT_PASSES && self.root.bound - before <= gap / ROOT_GAIN {
+        if self.root_passes >= LEAST_ROOT_PASSES && self.root.bound - before <= gap.min(self.root.bound) / ROOT_GAIN {
             self.aim_at(gap >> FIRST_HALVINGS);
+            self.dive = (PROMISING_PART * self.root.bound >= self.limit).then(|| self.root.clone());
         }
         Finding::Bound(self.graph.scale.restore(self.root.bound))
+    }
+
+    /// Fixes the units whose cheapest positions stand out most.
+    fn dive_on(&mut self, mut node: Node) -> Finding {
+        self.work += self.graph.tighten(&mut node, self.limit);
+        self.started = self.work;
+        let mut open: Vec<usize> = (0..node.closed.len()).filter(|&unit| !node.closed[unit]).collect();
+        if node.bound <= self.limit && open.is_empty() {
+            return self.plan(&node);
+        }
+        open.sort_by_key(|&unit| -node.favourites[unit].1);
+        open.iter()
+            .take(open.len().div_ceil(DIVE_PART))
+            .for_each(|&unit| node.domains[unit] = 1 << node.favourites[unit].0);
+        self.dive = (node.bound <= self.limit).then_some(node);
+        Finding::Nothing
+    }
+
+    /// All its units are closed.
+    fn plan(&mut self, node: &Node) -> Finding {
+        self.limit = node.bound - self.graph.scale.step();
+        Finding::Plan(node.domains.iter().map(|domain| domain.trailing_zeros()).collect())
     }
 
     fn aim_at(&mut self, margin: i64) {
@@ -157,7 +191,7 @@ impl Proof {
     }
 
     fn split(&mut self, Branch { mut node, share, .. }: Branch, unit: usize) {
-        let (domain, cheapest) = (node.domains[unit], 1 << self.graph.cheapest(&node, unit).unwrap_or(0));
+        let (domain, cheapest) = (node.domains[unit], 1 << node.favourites[unit].0);
         let mut first = cheapest;
         if domain.count_ones() >= HALVED_FROM {
             let lower: u128 = positions(domain).take(domain.count_ones() as usize / 2).map(|at| 1 << at).sum();

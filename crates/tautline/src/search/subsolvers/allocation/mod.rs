@@ -82,7 +82,7 @@ impl AllocationLane {
         }
         let (packer, revenue) = self.started.as_mut()?;
         *revenue = seen.max(*revenue);
-        packer.step(&mut TeamDesk { team, reading, revenue }).ok()
+        packer.step(&reading.rules, &mut TeamDesk { team, reading, revenue }).ok()
     }
 }
 

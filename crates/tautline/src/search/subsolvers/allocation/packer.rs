@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::local::Rest;
-use crate::local::allocation::{Annealer, Cut, Desk, Meter, Selection, Selector, Stopped};
+use crate::local::allocation::{Annealer, Cut, Desk, Meter, Rule, Selection, Selector, Stopped};
 use crate::propagate::allocation::{Allocation, Fate, Spots};
 use crate::relax::allocation::market::{Descent, Market, Rents};
 
@@ -65,7 +65,7 @@ impl Packer {
     }
 
     /// Tries one set of holders. Returns whether there is more to try.
-    pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
+    pub fn step(&mut self, rules: &[Rule], desk: &mut impl Desk) -> Result<bool, Stopped> {
         self.attempts += 1;
         self.improve_rents(desk)?;
         let best = desk.best();
@@ -76,6 +76,7 @@ impl Packer {
             problem: &self.problem,
             fates: &self.fates,
             cuts: &self.cuts,
+            rules,
             scale: self.market.scale,
             tried: &self.tried,
         };

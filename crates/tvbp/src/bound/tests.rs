@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tautline::internals::allocation::{Allocation, Holders, Spots, Tightening};
 use tautline::prelude::*;
 
-use crate::guarantees::LinearBound;
+use crate::bound::LinearBound;
 use crate::{Bound, Break, Generator, Instance, Package};
 
 /// The bound in a model that has no constraints but that the revenue `best` is to be beaten. Its first solution comes

@@ -3,6 +3,9 @@
 //! The flow problem has whole optima, so the least such bound is that of the linear relaxation, and the flows on the way
 //! average out to its solution.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use tautline::{Conflict, Flow, IntVar, Relaxation, Relaxed, TreeNode};
