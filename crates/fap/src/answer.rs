@@ -51,7 +51,8 @@ impl Answer {
         &self.stats
     }
 
-    /// The model's objective and its bound over time. The interference is times [`Instance::cost_scale`].
+    /// The model's objective and its bound over time. The interference is times
+    /// [`Instance::cost_scale`](crate::Instance::cost_scale).
     pub fn history(&self) -> &[Progress] {
         &self.history
     }

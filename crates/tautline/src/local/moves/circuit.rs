@@ -39,9 +39,11 @@ pub(super) struct Circuit {
     is_all_cost: bool,
     is_symmetric: bool,
     neighbours: Adjacency,
-    /// Whether a stop may be left out, and whether it starts a route: no time depends on the stop before it.
-    is_optional: Vec<bool>,
+    /// For each arc, whether the domains have it.
+    is_open: Vec<bool>,
+    /// Whether a stop starts a route: no time depends on the stop before it.
     is_depot: Vec<bool>,
+    depots: Vec<usize>,
 }
 
 impl Circuit {
@@ -82,6 +84,9 @@ impl Circuit {
                 (0..stops).for_each(|from| lengths[from * stops + to] += choice.entries[from + 1].gap.max(0) as f32);
             }
         }
+        let has_routes = is_depot.contains(&false);
+        is_depot.iter_mut().for_each(|is_depot| *is_depot &= has_routes);
+        let depots: Vec<usize> = (0..stops).filter(|&stop| is_depot[stop]).collect();
         let is_open = |from: usize, to: usize| domains.contains(successors[from], to as i64);
         let (mut neighbours, mut rng, mut is_symmetric) = (Adjacency::default(), Rng::with_seed(0), true);
         for from in 0..stops {
@@ -91,13 +96,15 @@ impl Circuit {
             rng.shuffle(&mut near);
             let rank = |&to: &usize| (costs[from * stops + to], lengths[from * stops + to]);
             near.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
-            neighbours.push(near.into_iter().take(NEIGHBOURS).map(|to| to as u32));
+            // One depot stands for all, however far it is.
+            let depot = near.iter().copied().find(|&to| is_depot[to]);
+            near.retain(|&to| !is_depot[to] || Some(to) == depot);
+            let listed = near.into_iter().enumerate().filter(|&(rank, to)| rank < NEIGHBOURS || is_depot[to]);
+            neighbours.push(listed.map(|(_, to)| to as u32));
             clock.spend(8 * stops as u64).ok()?;
         }
-        let has_routes = is_depot.contains(&false);
-        is_depot.iter_mut().for_each(|is_depot| *is_depot &= has_routes);
-        let is_optional = (0..stops).map(|stop| is_open(stop, stop)).collect();
-        Some(Self { next, previous, number, costs, is_all_cost, is_symmetric, neighbours, is_optional, is_depot })
+        let is_open = (0..stops * stops).map(|arc| is_open(arc / stops, arc % stops)).collect();
+        Some(Self { next, previous, number, costs, is_all_cost, is_symmetric, neighbours, is_open, is_depot, depots })
     }
 
     /// Follows the successors of `start` for as long as they lead to new stops, and otherwise goes to a near one.
@@ -106,7 +113,7 @@ impl Circuit {
         let wanted =
             |stop: usize| usize::try_from(start.value(successors[stop])).ok().filter(|&to| to < successors.len());
         let mut is_done: Vec<bool> =
-            (0..successors.len()).map(|stop| self.is_optional[stop] && wanted(stop) == Some(stop)).collect();
+            (0..successors.len()).map(|stop| self.is_open([stop; 2]) && wanted(stop) == Some(stop)).collect();
         let mut join = |from: usize, to: usize| {
             (values[self.next[from] as usize], values[self.previous[to] as usize]) = (to as i64, from as i64)
         };
@@ -126,6 +133,11 @@ impl Circuit {
             let Some(to) = to else { return };
             stop = to;
         }
+    }
+
+    #[inline]
+    fn is_open(&self, [from, to]: [usize; 2]) -> bool {
+        self.is_open[from * self.next.len() + to]
     }
 
     #[inline]
@@ -193,8 +205,11 @@ impl Circuit {
                 usize::try_from(wish.value).ok()?
             }
             0 => trial.random(self.next.len()),
-            1..=16 if self.is_optional[a] && self.after(trial, a) != a => a,
-            _ => *near.get(trial.random(near.len()).min(trial.random(near.len())))? as usize,
+            1..=16 if self.is_open([a; 2]) && self.after(trial, a) != a => a,
+            _ => match *near.get(trial.random(near.len()).min(trial.random(near.len())))? as usize {
+                stop if self.is_depot[stop] => self.depots[trial.random(self.depots.len())],
+                stop => stop,
+            },
         };
         let (after_a, after_b) = (self.after(trial, a), self.next.get(b).map(|_| self.after(trial, b))?);
         let arcs = match (after_a == a, after_b == b) {
@@ -231,6 +246,10 @@ impl Circuit {
             }
         }
         trial.state.spend(8 * turned.len());
+        let closed = |arc: [usize; 2]| isize::from(!self.is_open(arc));
+        if turned.iter().map(|&arc| closed(arc) - closed([arc[0], self.after(trial, arc[0])])).sum::<isize>() > 0 {
+            return;
+        }
         for [from, to] in turned {
             trial.state.set(self.next[from] as usize, to as i64);
             trial.state.set(self.previous[to] as usize, from as i64);
