@@ -33,6 +33,17 @@ pub enum Error {
         /// What is wrong with its arguments.
         cause: String,
     },
+    /// A model cannot be exported.
+    #[error("{constraint} cannot be written as {format}: {cause}")]
+    #[non_exhaustive]
+    Unwritable {
+        /// The constraint or variable at fault, with its name if it has one.
+        constraint: String,
+        /// The format that was asked for.
+        format: &'static str,
+        /// What stands in the way.
+        cause: String,
+    },
     /// A limit was reached before [`Propagation`](crate::Propagation) came to rest.
     #[error("propagation was stopped by a limit")]
     Interrupted,

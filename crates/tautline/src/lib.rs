@@ -50,7 +50,7 @@ pub use constraints::*;
 pub use domain::{Assignment, BoolVar, Domains, IntVar, Lit, MAX_VALUE, MIN_VALUE, Operand, Reversible, Reversibles};
 pub use error::Error;
 pub use local::{Move, Trial};
-pub use model::{Model, Propagation};
+pub use model::{Correction, Fleet, Hinted, IntRange, Model, Propagation, Ranking, Routes, Solver};
 pub use presolve::{Presolve, Reductions};
 pub use propagate::{
     Change, Conflict, Context, Description, Explanation, Lazy, Priority, Propagator, Reason, Scope, Setup, Singleton,

@@ -40,6 +40,9 @@ pub struct SolveCommand<P: Problem> {
     /// Seed of every random choice
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// Log what presolve did, and each solution and bound in the model's own unit, to standard error
+    #[arg(long, short)]
+    verbose: bool,
     /// Print the answer as one JSON object, as is the default when the output is piped
     #[arg(long)]
     json: bool,
@@ -138,7 +141,9 @@ impl<P: Problem> SolveCommand<P> {
         let interrupt = interrupt::catch(files.each().all(Destination::is_stream))?;
         let settings = self.settings(loaded - started, interrupt.clone());
         let solve = |settings: Settings<'_>| problem.solve(&self.solving, settings);
-        let answer = if stderr().is_terminal() && stdout().is_terminal() {
+        let answer = if self.verbose {
+            solve(settings.log_to(stderr()))?
+        } else if stderr().is_terminal() && stdout().is_terminal() {
             progress::watch(problem, started, self.time_limit(), settings, solve)?
         } else {
             solve(settings)?

@@ -25,6 +25,46 @@ predicate tautline_cumulative_reif(array[int] of var int: start, array[int] of v
 predicate tautline_disjunctive(array[int] of var int: start, array[int] of var int: duration);
 predicate tautline_disjunctive_reif(array[int] of var int: start, array[int] of var int: duration, var bool: holds);
 
+% Of two tasks that are present, one has ended when the other starts. No duration is negative.
+predicate tautline_no_overlap(array[int] of var int: start, array[int] of var int: duration,
+                              array[int] of var bool: present);
+predicate tautline_no_overlap_reif(array[int] of var int: start, array[int] of var int: duration,
+                                   array[int] of var bool: present, var bool: holds);
+
+% `setup` has a row for each task, with the time that passes before each task that may come next.
+predicate tautline_no_overlap_with_setups(array[int] of var int: start, array[int] of var int: duration,
+                                          array[int] of var bool: present, array[int] of int: setup);
+predicate tautline_no_overlap_with_setups_reif(array[int] of var int: start, array[int] of var int: duration,
+                                               array[int] of var bool: present, array[int] of int: setup,
+                                               var bool: holds);
+
+% The first task is the span of the others, or one of them.
+predicate tautline_span(array[int] of var int: start, array[int] of var int: duration, array[int] of var bool: present);
+predicate tautline_span_reif(array[int] of var int: start, array[int] of var int: duration,
+                             array[int] of var bool: present, var bool: holds);
+predicate tautline_alternative(array[int] of var int: start, array[int] of var int: duration,
+                               array[int] of var bool: present);
+predicate tautline_alternative_reif(array[int] of var int: start, array[int] of var int: duration,
+                                    array[int] of var bool: present, var bool: holds);
+
+% A level starts at `initial`, changes at each time, and stays within `least..most`.
+predicate tautline_reservoir(array[int] of var int: time, array[int] of var int: change, int: initial, int: least,
+                             int: most);
+predicate tautline_reservoir_reif(array[int] of var int: time, array[int] of var int: change, int: initial, int: least,
+                                  int: most, var bool: holds);
+
+% No size is negative.
+predicate tautline_diffn(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx,
+                         array[int] of var int: dy);
+predicate tautline_diffn_reif(array[int] of var int: x, array[int] of var int: y, array[int] of var int: dx,
+                              array[int] of var int: dy, var bool: holds);
+
+% The bins count from `first`.
+predicate tautline_bin_packing(array[int] of var int: bin, int: first, array[int] of int: weight,
+                               array[int] of var int: load);
+predicate tautline_bin_packing_reif(array[int] of var int: bin, int: first, array[int] of int: weight,
+                                    array[int] of var int: load, var bool: holds);
+
 % The rows follow each other in one list.
 predicate tautline_table(array[int] of var int: x, array[int] of int: rows);
 predicate tautline_table_reif(array[int] of var int: x, array[int] of int: rows, var bool: holds);

@@ -30,6 +30,13 @@ pub(super) const GLOBALS: &[(&str, usize, Build)] = &[
     ("tautline_subcircuit", 2, |call| Ok(subcircuit(call.counted_from(0, 1)?))),
     ("tautline_cumulative", 4, |call| Ok(cumulative(call.vars(0)?, call.vars(1)?, call.vars(2)?, call.var(3)?))),
     ("tautline_disjunctive", 2, |call| Ok(disjunctive(call.vars(0)?, call.vars(1)?))),
+    ("tautline_no_overlap", 3, |call| Ok(no_overlap(call.intervals(0)?))),
+    ("tautline_no_overlap_with_setups", 4, with_setups),
+    ("tautline_span", 3, |call| of_first(call, |whole, parts| span(whole, parts))),
+    ("tautline_alternative", 3, |call| of_first(call, |task, options| alternative(task, options))),
+    ("tautline_reservoir", 5, levelled),
+    ("tautline_diffn", 4, rectangles),
+    ("tautline_bin_packing", 4, packed),
     ("tautline_table", 2, rows),
     ("tautline_regular", 5, accepted),
     ("tautline_inverse", 4, |call| Ok(inverse(call.counted_from(0, 3)?, call.counted_from(2, 1)?))),
@@ -64,6 +71,17 @@ impl Global<'_> {
         Ok(self.vars(place)?.into_iter().map(|var| var - first).collect())
     }
 
+    /// From starts, lengths and presences in three arguments.
+    fn intervals(&mut self, place: usize) -> Result<Vec<Interval>> {
+        self.args.tests(place + 2)?;
+        self.args.equally_long(&[place, place + 1, place + 2])?;
+        let (starts, lengths, presences) = (self.vars(place)?, self.vars(place + 1)?, self.vars(place + 2)?);
+        let interval = |task: usize| {
+            Interval::optional(starts[task], lengths[task], self.target.model.reify(presences[task].ge(1)))
+        };
+        Ok((0..starts.len()).map(interval).collect())
+    }
+
     fn strength(&self) -> Strength {
         self.args.call.strength
     }
@@ -95,6 +113,41 @@ fn distinct_except(call: &mut Global) -> Result<Constraint> {
     let set = set.within(low.unwrap_or(0), high.unwrap_or(0));
     check_limit("exceptions", set.len(), MAX_EXCEPTIONS)?;
     Ok(all_different_except(vars, set.values()))
+}
+
+fn with_setups(call: &mut Global) -> Result<Constraint> {
+    let (tasks, setups) = (call.intervals(0)?, call.args.ints(3)?);
+    if Some(setups.len()) != tasks.len().checked_pow(2) {
+        return Err(call.args.must_be(3, "a row for each task, with a set-up time for each task"));
+    }
+    Ok(no_overlap_with_setups(&tasks, |a, b| setups[a * tasks.len() + b]))
+}
+
+/// A constraint between the first interval and the others.
+fn of_first(call: &mut Global, state: fn(Interval, &[Interval]) -> Constraint) -> Result<Constraint> {
+    let intervals = call.intervals(0)?;
+    intervals
+        .split_first()
+        .map(|(&first, others)| state(first, others))
+        .ok_or_else(|| call.args.must_be(0, "one or more starts"))
+}
+
+fn levelled(call: &mut Global) -> Result<Constraint> {
+    call.args.equally_long(&[0, 1])?;
+    Ok(reservoir(call.vars(0)?, call.vars(1)?, call.args.int(2)?, call.args.int(3)?..=call.args.int(4)?))
+}
+
+fn rectangles(call: &mut Global) -> Result<Constraint> {
+    call.args.equally_long(&[0, 1, 2, 3])?;
+    let mut sides = |axis: usize| {
+        Ok(call.vars(axis)?.into_iter().zip(call.vars(2 + axis)?).map(|(start, length)| Interval::new(start, length)))
+    };
+    sides(0).and_then(|xs| Ok(no_overlap_2d(xs, sides(1)?)))
+}
+
+fn packed(call: &mut Global) -> Result<Constraint> {
+    call.args.equally_long(&[0, 2])?;
+    Ok(bin_packing(call.counted_from(0, 1)?, &call.args.ints(2)?, call.vars(3)?))
 }
 
 fn rows(call: &mut Global) -> Result<Constraint> {

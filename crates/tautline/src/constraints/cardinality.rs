@@ -19,7 +19,7 @@ const MAX_LISTED_VALUES: u64 = 1 << 14;
 pub fn count(values: impl IntoIterator<Item = impl Into<Expr>>, wanted: impl Into<Expr>) -> Expr {
     let mut args = exprs(values);
     args.push(wanted.into());
-    Expr::function(args, |builder, args| {
+    Expr::function("count", args, |builder, args| {
         let matches = matches(builder, &args[..args.len() - 1], args[args.len() - 1])?;
         total(builder, &matches)
     })
@@ -27,14 +27,14 @@ pub fn count(values: impl IntoIterator<Item = impl Into<Expr>>, wanted: impl Int
 
 /// At least `times` of the values equal `wanted`. Domain consistent, as [`count`] is.
 pub fn at_least(times: i64, values: impl IntoIterator<Item = impl Into<Expr>>, wanted: i64) -> Constraint {
-    Constraint::global(exprs(values), move |builder, vars| {
+    Constraint::global("at_least", exprs(values), move |builder, vars| {
         Ok(sum(matches(builder, vars, wanted.into())?).ge(times.clamp(0, vars.len() as i64 + 1)))
     })
 }
 
 /// At most `times` of the values equal `wanted`. Domain consistent, as [`count`] is.
 pub fn at_most(times: i64, values: impl IntoIterator<Item = impl Into<Expr>>, wanted: i64) -> Constraint {
-    Constraint::global(exprs(values), move |builder, vars| {
+    Constraint::global("at_most", exprs(values), move |builder, vars| {
         Ok(sum(matches(builder, vars, wanted.into())?).le(times.clamp(-1, vars.len() as i64)))
     })
 }
@@ -62,7 +62,7 @@ pub fn global_cardinality_with(
     let (listed, counts): (Vec<i64>, Vec<Expr>) =
         counts.into_iter().map(|(value, count)| (value, count.into())).unzip();
     args.extend(counts);
-    by_sign(args, move |builder, args, holds| {
+    by_sign("global_cardinality", args, move |builder, args, holds| {
         let (vars, counts) = args.split_at(len);
         let pairs = listed.iter().copied().zip(counts.iter().copied());
         if holds {
@@ -87,7 +87,7 @@ pub fn distribute_with(
     strength: Strength,
 ) -> Constraint {
     let ranges: Vec<_> = ranges.into_iter().map(|(value, range)| (value, *range.start(), *range.end())).collect();
-    by_sign(exprs(values), move |builder, vars, holds| {
+    by_sign("distribute", exprs(values), move |builder, vars, holds| {
         if !holds {
             let broken =
                 |&(value, low, high): &(i64, i64, i64)| [!at_least(low, vars, value), !at_most(high, vars, value)];
@@ -111,7 +111,7 @@ pub fn distribute_with(
 /// there is one for each variable instead, true where it differs from all before it: O(n²) space. No level is promised,
 /// since domain consistency is NP-hard.
 pub fn distinct_count(values: impl IntoIterator<Item = impl Into<Expr>>) -> Expr {
-    Expr::function(exprs(values), |builder, vars| {
+    Expr::function("distinct_count", exprs(values), |builder, vars| {
         let len = vars.len() as u64;
         let listed = vars.iter().fold(0, |listed: u64, &var| listed.saturating_add(builder.size(var)));
         let news: Vec<Constraint> = if listed <= MAX_LISTED_VALUES.max(len * len) {

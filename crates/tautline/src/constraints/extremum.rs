@@ -21,7 +21,7 @@ fn extremum(values: Vec<Expr>, sign: i64) -> Expr {
     if values.is_empty() {
         return Expr::invalid("the maximum or minimum of no values".to_owned());
     }
-    Expr::function(values, move |builder, vars| {
+    Expr::function(if sign > 0 { "max" } else { "min" }, values, move |builder, vars| {
         let vars: Vec<IntVar> = vars.iter().map(|&var| var * sign).collect();
         let greatest =
             |bound: &dyn Fn(IntVar) -> i64| sign * vars.iter().map(|&var| bound(var)).fold(i64::MIN, i64::max);

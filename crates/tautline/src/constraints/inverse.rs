@@ -4,7 +4,9 @@ use super::formula::exprs;
 use crate::bits::ones;
 use crate::constraints::{Constraint, Expr, all_of};
 use crate::domain::{Assignment, IntVar, Reversibles};
-use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Priority, Propagator, Restatement, Setup, Statement, Substitution,
+};
 
 /// `forward[i] = j` exactly where `backward[j] = i`, with all values in `0..n`; false if the lengths differ.
 ///
@@ -17,7 +19,7 @@ pub fn inverse(
     let mut args = exprs(forward);
     let len = args.len();
     args.extend(exprs(backward));
-    Constraint::global(args, move |_, vars| {
+    Constraint::global("inverse", args, move |_, vars| {
         if vars.len() != 2 * len {
             return Ok(Constraint::FALSE);
         }
@@ -70,6 +72,11 @@ impl Propagator for Inverse {
         description.means_more();
         let (forward, backward) = self.vars.split_at(self.vars.len() / 2);
         [forward, backward].into_iter().for_each(|vars| description.implies(Statement::Spaced { vars, distance: 1 }));
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        let (forward, backward) = self.vars.split_at(self.vars.len() / 2);
+        Some(Restatement::Inverse(forward, backward))
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

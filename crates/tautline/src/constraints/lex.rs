@@ -27,7 +27,7 @@ pub fn lex_lt(
 fn lex(first: Vec<Expr>, second: Vec<Expr>, strict: bool) -> Constraint {
     let len = first.len();
     let tie_is_in_order = len + usize::from(strict) <= second.len();
-    by_sign([first, second].concat(), move |builder, vars, holds| {
+    by_sign(if strict { "lex_lt" } else { "lex_le" }, [first, second].concat(), move |builder, vars, holds| {
         let (first, second) = vars.split_at(len);
         if holds {
             order(builder, first, second, tie_is_in_order)

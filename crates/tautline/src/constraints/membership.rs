@@ -19,7 +19,7 @@ pub fn member(value: impl Into<Expr>, set: impl IntoIterator<Item = i64>) -> Con
     let mut set: Vec<i64> = set.into_iter().collect();
     set.sort_unstable();
     set.dedup();
-    by_sign(vec![value.into()], move |builder, args, holds| {
+    by_sign("member", vec![value.into()], move |builder, args, holds| {
         let (var, small) = (args[0], builder.size(args[0]) <= SMALL_DOMAIN);
         let present: Vec<i64> = set.iter().copied().filter(|&value| builder.contains(var, value)).collect();
         if holds {

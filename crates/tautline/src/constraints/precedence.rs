@@ -13,7 +13,7 @@ pub fn value_precedence(
     chain: impl IntoIterator<Item = i64>,
 ) -> Constraint {
     let chain: Vec<i64> = chain.into_iter().collect();
-    Constraint::global(exprs(values), move |builder, vars| {
+    Constraint::global("value_precedence", exprs(values), move |builder, vars| {
         // For each value but the last, whether it has occurred so far.
         let mut seen = vec![Lit::FALSE; chain.len().saturating_sub(1)];
         let mut parts = Vec::new();

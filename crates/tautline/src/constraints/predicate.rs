@@ -26,7 +26,7 @@ pub fn predicate(
     test: impl Fn(&[i64]) -> bool + Send + Sync + 'static,
 ) -> Constraint {
     let test: Test = Arc::new(test);
-    Constraint::global(exprs(values), move |_, views| {
+    Constraint::global("predicate", exprs(values), move |_, views| {
         let (views, test) = (views.to_vec(), Arc::clone(&test));
         let holds = Constraint::from(Predicate::new(views.clone(), Arc::clone(&test), true));
         Ok(holds.with_negation(move || Predicate::new(views.clone(), Arc::clone(&test), false).into()))

@@ -94,7 +94,7 @@ pub fn regular(values: impl IntoIterator<Item = impl Into<Expr>>, automaton: &Au
         return Constraint::invalid(format!("state {state} of an automaton has two transitions on {symbol}"));
     }
     let automaton = automaton.clone();
-    by_sign(exprs(values), move |builder, vars, holds| match automaton.unroll(builder, vars) {
+    by_sign("regular", exprs(values), move |builder, vars, holds| match automaton.unroll(builder, vars) {
         None => Ok((!holds).into()),
         Some(layers) if holds => accept(builder, vars, &numbered(&layers)),
         Some(layers) => reject(builder, vars, &numbered(&layers)),

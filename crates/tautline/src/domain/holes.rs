@@ -288,18 +288,24 @@ impl Domains {
 
     /// Adds a variable with the values that one of `other` has left.
     pub(crate) fn add_var_like(&mut self, other: &Self, var: IntVar, owner: u32) -> IntVar {
-        let (low, high) = (other.lb(var), other.ub(var));
-        let copy = self.add_var(low, high, owner);
-        match other.vars[var.index()].shape {
-            Shape::Sparse(index) => other.holes.sparse[index as usize]
-                .gaps_in(low, high)
-                .for_each(|gap| self.declare_gap(copy.index(), gap.first, gap.last)),
-            Shape::Dense { .. } if other.has_holes(var) => (other.values(var).zip(other.values(var).skip(1)))
+        let copy = self.add_var(other.lb(var), other.ub(var), owner);
+        other.for_each_gap(var, |first, last| self.declare_gap(copy.index(), first, last));
+        copy
+    }
+
+    /// Visits the first and the last value of each run of holes in a plain variable, in rising order.
+    pub(crate) fn for_each_gap(&self, var: IntVar, mut visit: impl FnMut(i64, i64)) {
+        match self.vars[var.index()].shape {
+            Shape::Sparse(index) => {
+                self.holes.sparse[index as usize]
+                    .gaps_in(self.lb(var), self.ub(var))
+                    .for_each(|gap| visit(gap.first, gap.last));
+            }
+            Shape::Dense { .. } if self.has_holes(var) => (self.values(var).zip(self.values(var).skip(1)))
                 .filter(|(below, above)| above - below > 1)
-                .for_each(|(below, above)| self.declare_gap(copy.index(), below + 1, above - 1)),
+                .for_each(|(below, above)| visit(below + 1, above - 1)),
             _ => {}
         }
-        copy
     }
 
     /// Removes `first..=last` from strictly inside a new variable. Gaps come in rising order.

@@ -1,4 +1,3 @@
-use std::fmt;
 use std::ops::Not;
 
 /// Marks the code of `x = v` (even slot) and `x ≠ v` (odd slot).
@@ -86,18 +85,5 @@ impl Not for Lit {
 impl From<&Lit> for Lit {
     fn from(lit: &Lit) -> Self {
         *lit
-    }
-}
-
-impl fmt::Debug for Lit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (var, value) = (self.var(), self.value);
-        match (self.is_bound(), self.is_negative()) {
-            _ if var == 0 => write!(f, "{}", self.accepts(0)),
-            (true, false) => write!(f, "x{var} >= {value}"),
-            (true, true) => write!(f, "x{var} <= {}", -value),
-            (false, false) => write!(f, "x{var} == {value}"),
-            (false, true) => write!(f, "x{var} != {value}"),
-        }
     }
 }

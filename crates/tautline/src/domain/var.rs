@@ -1,4 +1,3 @@
-use std::fmt;
 use std::ops::{Add, Mul, Neg, Not, Sub};
 
 use super::Lit;
@@ -146,6 +145,11 @@ pub enum Comparator {
 }
 
 /// The right-hand side of a comparison with an [`IntVar`]: a number, a variable or an expression.
+#[diagnostic::on_unimplemented(
+    message = "a variable cannot be compared with `{Self}`",
+    label = "this must be an `i64`, a `usize`, a variable or an expression",
+    note = "a model has only integers: scale a float to a whole number, and convert another integer with `i64::from`"
+)]
 pub trait Operand {
     /// [`Lit`] for a number, else [`Constraint`](crate::Constraint).
     type Comparison;
@@ -154,15 +158,53 @@ pub trait Operand {
     fn compare(self, left: IntVar, comparator: Comparator) -> Self::Comparison;
 }
 
-impl Operand for i64 {
+/// A number that a variable is compared with.
+#[diagnostic::on_unimplemented(
+    message = "a variable cannot be compared with `{Self}`",
+    label = "this must be an `i64`, a `usize`, a variable or an expression",
+    note = "a model has only integers: scale a float to a whole number, and convert another integer with `i64::from`"
+)]
+pub trait Number {
+    fn to_i64(self) -> i64;
+}
+
+impl Number for i64 {
+    #[inline(always)]
+    fn to_i64(self) -> i64 {
+        self
+    }
+}
+
+impl Number for usize {
+    #[inline(always)]
+    fn to_i64(self) -> i64 {
+        self.try_into().unwrap_or(i64::MAX)
+    }
+}
+
+/// Keeps a literal such as `1 << 40` an `i64`, where two types of numbers would make it an `i32`: the compiler takes what a
+/// trait object says of itself before it looks at other impls.
+pub trait Infer<T> {
+    type Same;
+}
+
+impl<S: ?Sized> Infer<usize> for S {
+    type Same = usize;
+}
+
+impl<N: Number> Operand for N
+where
+    dyn Infer<i64, Same = i64>: Infer<N, Same = N>,
+{
     type Comparison = Lit;
 
     #[inline(always)]
     fn compare(self, var: IntVar, comparator: Comparator) -> Lit {
-        let at_least = || Lit::bound(var.slot, var.steps(self, var.offset));
-        let at_most = || Lit::bound(var.slot ^ 1, var.steps(var.offset, self));
+        let value = self.to_i64();
+        let at_least = || Lit::bound(var.slot, var.steps(value, var.offset));
+        let at_most = || Lit::bound(var.slot ^ 1, var.steps(var.offset, value));
         // A value between two steps of the view is as impossible as one beyond the range.
-        let equal = || Lit::equal(var.index(), var.preimage(self).unwrap_or(MAX_VALUE + 1));
+        let equal = || Lit::equal(var.index(), var.preimage(value).unwrap_or(MAX_VALUE + 1));
         let lit = match comparator {
             Comparator::Ge => at_least(),
             Comparator::Le => at_most(),
@@ -309,20 +351,4 @@ conversions! {
     &BoolVar => IntVar, |var: &BoolVar| var.as_int();
     BoolVar => Lit, BoolVar::lit;
     &BoolVar => Lit, |var: &BoolVar| var.lit();
-}
-
-impl fmt::Debug for IntVar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.index(), self.coefficient(), self.offset) {
-            (0, _, value) => write!(f, "{value}"),
-            (var, 1, 0) => write!(f, "x{var}"),
-            (var, factor, offset) => write!(f, "{factor}*x{var}{offset:+}"),
-        }
-    }
-}
-
-impl fmt::Debug for BoolVar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}x{}", if self.slot & 1 == 1 { "!" } else { "" }, self.slot >> 1)
-    }
 }

@@ -1,21 +1,67 @@
 //! What a user writes.
 
+mod display;
+mod evaluate;
+mod export;
+mod objectives;
 mod propagation;
+mod ranking;
+mod routing;
+mod scheduling;
 mod shorthands;
 mod solve;
+mod solver;
 
-use std::ops::RangeInclusive;
+use std::mem;
+use std::ops::{Range, RangeInclusive};
 use std::panic::Location;
-use std::{fmt, mem};
 
+pub use objectives::Correction;
 pub use propagation::Propagation;
+pub use ranking::Ranking;
+pub use routing::{Fleet, Routes};
+pub use solver::Solver;
+
+use self::objectives::Soft;
 
 use crate::constraints::formula::Flat;
 use crate::constraints::{Constraint, Expr};
-use crate::domain::{BoolVar, Domains, IntVar, Lit, forget_comparison};
+use crate::domain::{BoolVar, Domains, IntVar, Names, forget_comparison};
 use crate::error::{Error, Fault};
 use crate::presolve::{Objective, Structure};
-use crate::search::Strategy;
+use crate::search::{Solution, Strategy};
+
+/// The values of a new variable: `0..=9` or `0..10`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is no range of a variable",
+    label = "write `0..=9` or `0..10`, with ends of type `i64`",
+    note = "`int_var_from` takes a list of values"
+)]
+pub trait IntRange: Clone {
+    #[doc(hidden)]
+    fn ends(self) -> [i128; 2];
+}
+
+impl IntRange for RangeInclusive<i64> {
+    fn ends(self) -> [i128; 2] {
+        [*self.start(), *self.end()].map(i128::from)
+    }
+}
+
+impl IntRange for Range<i64> {
+    fn ends(self) -> [i128; 2] {
+        [self.start.into(), i128::from(self.end) - 1]
+    }
+}
+
+/// A variable that takes a hint of type `T`: any takes an `i64`, and a Boolean also a `bool`.
+pub trait Hinted<T>: Into<IntVar> {}
+
+impl<V: Into<IntVar>> Hinted<i64> for V {}
+
+impl Hinted<bool> for BoolVar {}
+
+impl Hinted<bool> for &BoolVar {}
 
 /// Variables, constraints, an optional objective and a [`Strategy`].
 ///
@@ -25,6 +71,10 @@ use crate::search::Strategy;
 pub struct Model {
     pub(crate) flat: Flat,
     pub(crate) objective: Option<Objective>,
+    /// Those that count only among the best solutions for the ones before.
+    later_objectives: Vec<Objective>,
+    soft: Vec<Soft>,
+    names: Names,
     hints: Vec<(IntVar, i64)>,
     strategy: Strategy,
     error: Option<Error>,
@@ -33,7 +83,16 @@ pub struct Model {
 impl Model {
     /// A model without variables.
     pub fn new() -> Self {
-        Self { flat: Flat::new(), objective: None, hints: Vec::new(), strategy: Strategy::default(), error: None }
+        Self {
+            flat: Flat::new(),
+            objective: None,
+            later_objectives: Vec::new(),
+            soft: Vec::new(),
+            names: Names::default(),
+            hints: Vec::new(),
+            strategy: Strategy::default(),
+            error: None,
+        }
     }
 
     /// Keeps the first fault, and carries on with `fallback`.
@@ -50,14 +109,15 @@ impl Model {
     /// A new variable over a range, within [`MIN_VALUE`](crate::MIN_VALUE) and [`MAX_VALUE`](crate::MAX_VALUE). A wide
     /// range costs no more than a narrow one. An empty one makes the model infeasible.
     #[track_caller]
-    pub fn int_var(&mut self, range: RangeInclusive<i64>) -> IntVar {
-        let var = self.flat.int_var((*range.start()).into(), (*range.end()).into(), false);
+    pub fn int_var(&mut self, range: impl IntRange) -> IntVar {
+        let [low, high] = range.ends();
+        let var = self.flat.int_var(low, high, false);
         self.keep_fault(var, IntVar::constant(0))
     }
 
     /// `count` new variables over one range.
     #[track_caller]
-    pub fn int_vars(&mut self, count: usize, range: RangeInclusive<i64>) -> Vec<IntVar> {
+    pub fn int_vars(&mut self, count: usize, range: impl IntRange) -> Vec<IntVar> {
         let mut vars = Vec::new();
         while vars.len() < count {
             vars.push(self.int_var(range.clone()));
@@ -105,7 +165,7 @@ impl Model {
     /// Adds a constraint, a literal, a Boolean variable or a [`Propagator`](crate::Propagator).
     #[track_caller]
     pub fn add(&mut self, constraint: impl Into<Constraint>) {
-        let added = self.flat.add(constraint.into(), Lit::TRUE);
+        let added = self.flat.add(constraint.into(), self.flat.scope());
         self.keep_fault(added, ());
     }
 
@@ -146,6 +206,7 @@ impl Model {
 
     /// An objective that was stated before, in whatever words, is taken as it was then.
     fn set_objective(&mut self, objective: Option<Objective>) {
+        self.later_objectives.clear();
         let Strategy { workers, shelved, .. } = &mut self.strategy;
         // The bounds that a worker proves are for the objective that it was made for.
         shelved.extend(self.objective.map(|old| (old, mem::take(workers))));
@@ -165,11 +226,37 @@ impl Model {
     /// Suggests a value, which the search tries first. Hints need not be complete or right; of two for one variable the
     /// later counts. Hints that make a solution are the first one found, so only a better one replaces it.
     #[track_caller]
-    pub fn hint(&mut self, var: impl Into<IntVar>, value: i64) {
-        let var = var.into();
+    pub fn hint<T: Into<i64>>(&mut self, var: impl Hinted<T>, value: T) {
+        let (var, value) = (var.into(), value.into());
         let checked = self.domains().check_view(var).map(|()| true);
         if self.keep_fault(checked, false) {
             self.hints.push((var, value));
+        }
+    }
+
+    /// Replaces all hints by a solution of this model, or of an earlier state or a copy of it. Variables that it does not
+    /// have get no hint.
+    pub fn hint_solution(&mut self, solution: &Solution) {
+        let vars = (1..self.domains().var_count()).map(|var| self.domains().var(var));
+        self.hints = vars.filter_map(|var| Some((var, solution.get(var)?))).collect();
+    }
+
+    /// Gives a variable or a view the name by which it is shown and exported, for as long as this model or a copy lives.
+    /// Copies share the names of their common variables.
+    #[track_caller]
+    pub fn name(&mut self, var: impl Into<IntVar>, name: impl AsRef<str>) {
+        let var = var.into();
+        let checked = self.domains().check_view(var).map(|()| var.index() != 0);
+        if self.keep_fault(checked, false) {
+            self.names.give(var, name.as_ref(), (self.flat.domains.lb(var), self.flat.domains.ub(var)) == (0, 1));
+        }
+    }
+
+    /// Names the variables `name[0]`, `name[1]` and so on.
+    #[track_caller]
+    pub fn name_all(&mut self, vars: impl IntoIterator<Item = impl Into<IntVar>>, name: impl AsRef<str>) {
+        for (place, var) in vars.into_iter().enumerate() {
+            self.name(var, format!("{}[{place}]", name.as_ref()));
         }
     }
 
@@ -198,16 +285,5 @@ impl Model {
 impl Default for Model {
     fn default() -> Self {
         Self::new()
-    }
-}
-
-impl fmt::Debug for Model {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let flat = &self.flat;
-        f.debug_struct("Model")
-            .field("variables", &(flat.domains.var_count() - 1))
-            .field("clauses", &flat.clauses().count())
-            .field("propagators", &flat.propagators().count())
-            .finish_non_exhaustive()
     }
 }

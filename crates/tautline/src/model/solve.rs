@@ -19,7 +19,7 @@ impl Model {
     /// Every solution is checked against every constraint. A panic in a propagator, brancher, worker or callback ends all
     /// threads and reaches the caller.
     pub fn solve<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Outcome, Error> {
-        search::solve(self.checked()?, settings.into())
+        self.optimize(None, settings.into())
     }
 
     /// Solves as if the `assumptions` were constraints. If there is no solution, [`Outcome::core`] has a minimal set of
@@ -30,23 +30,46 @@ impl Model {
         assumptions: impl IntoIterator<Item = impl Into<Lit>>,
         settings: impl Into<Settings<'a>>,
     ) -> Result<Outcome, Error> {
+        self.optimize(Some(&self.checked_assumptions(assumptions)?), settings.into())
+    }
+
+    #[track_caller]
+    pub(super) fn checked_assumptions(
+        &self,
+        assumptions: impl IntoIterator<Item = impl Into<Lit>>,
+    ) -> Result<Vec<Lit>, Error> {
         let mut lits: Vec<Lit> = Vec::new();
         for (index, assumption) in assumptions.into_iter().enumerate() {
             let lit = assumption.into();
             self.domains().check_lit(lit).map_err(|fault| fault.at(format!("assumption {index}")))?;
             lits.push(lit);
         }
-        search::solve_assuming(self.checked()?, &lits, settings.into())
+        Ok(lits)
+    }
+
+    /// With `assumptions`, a model without solution gets a core.
+    pub(super) fn optimize(&self, assumptions: Option<&[Lit]>, settings: Settings) -> Result<Outcome, Error> {
+        let model = self.with_soft_cost();
+        let stated = model.checked()?;
+        let solve = |settings: Settings| match assumptions {
+            Some(assumptions) => search::solve_assuming(stated, assumptions, settings),
+            None => search::solve(stated, settings),
+        };
+        match &model.later_objectives[..] {
+            [] => solve(settings),
+            later => search::solve_in_stages(stated, later, solve, assumptions.unwrap_or_default(), settings),
+        }
     }
 
     /// Asks why there is no solution: [`Outcome::core`] has a minimal set of [named constraints](Self::add_named) that
     /// conflict. If there is a solution the outcome has one; the objective is ignored.
     pub fn conflict<'a>(&self, settings: impl Into<Settings<'a>>) -> Result<Outcome, Error> {
-        let mut strategy = self.strategy.clone();
-        if self.objective.is_some() {
-            strategy.workers.clear();
-        }
-        search::solve_assuming(Stated { objective: None, strategy: &strategy, ..self.checked()? }, &[], settings.into())
+        let stated = self.checked()?;
+        search::solve_assuming(
+            Stated { objective: None, strategy: &stated.without_objective(), ..stated },
+            &[],
+            settings.into(),
+        )
     }
 
     /// Enumerates all solutions, lazily and on one thread. The objective and workers are ignored.

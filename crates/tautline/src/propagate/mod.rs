@@ -19,6 +19,6 @@ pub(crate) use describe::{NO_RATE, Price, Span, Statement, Term, Terms};
 pub(crate) use engine::{Engine, Halt};
 pub use explanation::Explanation;
 pub use propagator::Propagator;
-pub(crate) use propagator::Substitution;
+pub(crate) use propagator::{Restatement, Substitution};
 pub use setup::{Change, Priority, Setup};
 pub use singleton::Singleton;

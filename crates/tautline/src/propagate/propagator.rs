@@ -99,11 +99,42 @@ pub trait Propagator: Any + Send + Sync + ClonePropagator {
         None
     }
 
+    /// The whole meaning of a constraint of the catalogue whose description does not give that.
+    #[doc(hidden)]
+    fn restate(&self) -> Option<Restatement<'_>> {
+        None
+    }
+
     /// Replaces each view in a copy that was never set up, and says whether it could.
     #[doc(hidden)]
     fn substitute(&mut self, _: &Substitution) -> bool {
         false
     }
+}
+
+/// A meaning that only an export reads. It cannot be named outside the crate.
+pub enum Restatement<'a> {
+    /// `x ≥ 0` divided by `y ≥ 1`, rounded down.
+    Quotient {
+        result: IntVar,
+        x: IntVar,
+        y: IntVar,
+    },
+    Power {
+        result: IntVar,
+        base: IntVar,
+        exponent: u32,
+    },
+    Inverse(&'a [IntVar], &'a [IntVar]),
+    /// The rows are as in a table's statement.
+    Forbidden {
+        vars: &'a [IntVar],
+        values: &'a [i64],
+        cells: &'a [u32],
+    },
+    /// The pairs of values that two variables may take.
+    Pairs(Vec<IntVar>, Vec<[i64; 2]>),
+    Not(&'a (dyn Propagator + 'static)),
 }
 
 /// Gives for each view an equal one, with the same domain. It cannot be named outside the crate.

@@ -82,6 +82,12 @@ impl Decider {
         }
     }
 
+    /// The model has one more variable.
+    pub fn add_variable(&mut self) {
+        self.order.push(self.pull.len() as u32);
+        self.pull.push(0);
+    }
+
     /// Decides the `hidden` variables only when all others are fixed.
     pub fn postpone(&mut self, hidden: Vec<bool>) {
         self.order.sort_by_key(|&var| hidden[var as usize]);

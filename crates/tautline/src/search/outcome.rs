@@ -46,6 +46,8 @@ pub enum Stop {
     Memory,
     /// The strategy is incomplete, and has tried all that it may.
     Incomplete,
+    /// The objective is within the [gap](crate::Limits::with_gap) of its bound.
+    Gap,
 }
 
 /// Counts over all threads of a search.
@@ -109,6 +111,12 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Without a history, a core or a reason to have stopped.
+    pub(super) fn new(status: Status, solution: Option<Solution>, stats: Stats) -> Self {
+        let bound = solution.as_ref().and_then(Solution::objective).filter(|_| status == Status::Optimal);
+        Self { status, solution, bound, stopped_by: None, core: None, stats, history: Vec::new() }
+    }
+
     /// What was found and what was proved.
     pub fn status(&self) -> Status {
         self.status

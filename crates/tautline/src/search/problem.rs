@@ -21,6 +21,16 @@ pub(crate) struct Stated<'a> {
     pub strategy: &'a Strategy,
 }
 
+impl<'a> Stated<'a> {
+    /// The strategy for any solution. Workers serve the objective that they were made for.
+    pub fn without_objective(&self) -> Cow<'a, Strategy> {
+        match self.objective.filter(|_| !self.strategy.workers.is_empty()) {
+            Some(_) => Cow::Owned(Strategy { workers: Vec::new(), ..self.strategy.clone() }),
+            None => Cow::Borrowed(self.strategy),
+        }
+    }
+}
+
 /// A model to search: the stated one, or what presolve made of it. Variables have the same numbers in both.
 pub(crate) struct Problem<'a> {
     pub stated: Stated<'a>,
@@ -44,10 +54,19 @@ impl<'a> Problem<'a> {
         Self::of(stated, Cow::Borrowed(stated.flat), clock)
     }
 
+    /// Without its structure, for a search that has started already.
+    pub fn unread(stated: Stated<'a>) -> Self {
+        Self::with_structure(stated, Cow::Borrowed(stated.flat), Structure::default())
+    }
+
     fn of(stated: Stated<'a>, flat: Cow<'a, Flat>, clock: &mut Clock) -> Result<Self, Interrupted> {
         let structure = Structure::of(&flat, stated.objective.map(|objective| objective.var), clock)?;
+        Ok(Self::with_structure(stated, flat, structure))
+    }
+
+    fn with_structure(stated: Stated<'a>, flat: Cow<'a, Flat>, structure: Structure) -> Self {
         let owners = stated.flat.domains.owners().into();
-        Ok(Self {
+        Self {
             stated,
             flat,
             structure,
@@ -58,7 +77,7 @@ impl<'a> Problem<'a> {
             stand_ins: Vec::new(),
             owners,
             extended: Mutex::new(None),
-        })
+        }
     }
 
     /// `None` if presolve gains nothing in about `budget` ticks. With `enumerated`, which says what variables do not tell

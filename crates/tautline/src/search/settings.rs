@@ -1,9 +1,10 @@
 use std::fmt;
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Progress, Solution, Stats};
+use super::{LogEntry, Progress, Solution, Stats};
 use crate::clock::Signal;
 
 /// Stops a search from another thread or from a callback. Clones share one flag, which stays set.
@@ -44,6 +45,8 @@ pub struct Limits {
     pub(super) conflicts: Option<u64>,
     pub(super) work: Option<u64>,
     pub(super) solutions: Option<u64>,
+    /// As an amount, and as a part of the objective.
+    pub(super) gaps: (i64, f64),
     pub(super) cancel: Option<Cancel>,
 }
 
@@ -77,6 +80,16 @@ impl Limits {
     /// Limits the solutions enumerated or, when optimising, the improvements.
     pub fn with_solutions(self, solutions: u64) -> Self {
         Self { solutions: Some(solutions), ..self }
+    }
+
+    /// Stops once the best objective is within this part of itself from the bound: 0.01 is 1%.
+    pub fn with_gap(self, part: f64) -> Self {
+        Self { gaps: (self.gaps.0, part), ..self }
+    }
+
+    /// Stops once the best objective is within this amount of the bound.
+    pub fn with_absolute_gap(self, amount: i64) -> Self {
+        Self { gaps: (amount, self.gaps.1), ..self }
     }
 
     /// Stops when the handle is cancelled.
@@ -120,6 +133,13 @@ impl Limits {
         }
     }
 
+    /// This part of the time that is left, of the work and of the conflicts.
+    pub(crate) fn part(&self, part: f64) -> Self {
+        let of = |count: u64| (count as f64 * part).ceil() as u64;
+        let time = self.time().map(|time| time.mul_f64(part));
+        Self { time, since: None, work: self.work.map(of), conflicts: self.conflicts.map(of), ..self.clone() }
+    }
+
     /// What is left of these limits after a search with these counts.
     pub fn after(&self, spent: &Stats) -> Self {
         // Time that has started runs by itself.
@@ -144,12 +164,13 @@ pub struct Settings<'a> {
     pub(super) seed: u64,
     pub(super) on_solution: Callback<'a, Solution>,
     pub(super) on_progress: Callback<'a, Progress>,
+    pub(super) on_log: Callback<'a, LogEntry>,
 }
 
 impl<'a> Settings<'a> {
     /// No limits, one thread and seed 0.
     pub fn new() -> Self {
-        Self { limits: Limits::none(), threads: 1, seed: 0, on_solution: None, on_progress: None }
+        Self { limits: Limits::none(), threads: 1, seed: 0, on_solution: None, on_progress: None, on_log: None }
     }
 
     /// Sets the limits.
@@ -182,6 +203,16 @@ impl<'a> Settings<'a> {
         Self { on_progress: Some(Box::new(callback)), ..self }
     }
 
+    /// Calls `callback` with what presolve did, and with each better solution and bound and the subsolver that found it.
+    pub fn on_log(self, callback: impl FnMut(&LogEntry) + Send + 'a) -> Self {
+        Self { on_log: Some(Box::new(callback)), ..self }
+    }
+
+    /// Writes the [log](Self::on_log) as lines of text. A failure to write does not stop the search.
+    pub fn log_to(self, mut writer: impl Write + Send + 'a) -> Self {
+        self.on_log(move |entry| _ = writer.write_all(format!("{entry}\n").as_bytes()))
+    }
+
     /// The limits that are set.
     pub fn get_limits(&self) -> &Limits {
         &self.limits
@@ -198,6 +229,7 @@ impl<'a> Settings<'a> {
             seed: self.seed,
             on_solution: lend(&mut self.on_solution),
             on_progress: lend(&mut self.on_progress),
+            on_log: lend(&mut self.on_log),
         }
     }
 }

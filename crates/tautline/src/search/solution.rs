@@ -3,6 +3,7 @@ use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
 use crate::domain::{Assignment, BoolVar, IntVar, Lit};
+use crate::presolve::Objective;
 
 /// A value for every variable of a model. Cloning it is cheap.
 ///
@@ -65,6 +66,17 @@ impl Solution {
     /// By the index of the variable.
     pub(crate) fn raw_values(&self) -> &[i64] {
         &self.0.values
+    }
+
+    /// The marks of the variables.
+    pub(crate) fn owners(&self) -> &[u32] {
+        &self.0.owners
+    }
+
+    /// The same values as a solution for another objective.
+    pub(crate) fn with_objective(&self, objective: Option<Objective>) -> Self {
+        let value = objective.map(|objective| objective.signed(self.assignment().value(objective.var)));
+        Self::new(self.0.values.clone(), Arc::clone(&self.0.owners), value)
     }
 
     fn owns(&self, var: usize, owner: u32) -> bool {

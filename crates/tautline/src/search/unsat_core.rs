@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::portfolio::{Member, Shared};
 use super::searcher::{Role, Verdict};
 use super::{Limits, Outcome, Problem, Settings, Stated, Stats, Status, solve};
+use crate::constraints::formula::Flat;
 use crate::domain::Lit;
 use crate::error::Error;
 use crate::propagate::Halt;
@@ -22,6 +23,19 @@ pub struct Core {
 }
 
 impl Core {
+    pub(super) fn new(flat: &Flat, assumptions: &[Lit], mut members: Vec<Lit>, minimal: bool) -> Self {
+        members.sort_unstable();
+        let (is_guilty, mut listed) = (|lit: &Lit| members.binary_search(lit).is_ok(), HashSet::new());
+        let assumptions = assumptions.iter().copied().filter(|lit| is_guilty(lit) && listed.insert(*lit)).collect();
+        let names = flat
+            .selectors
+            .iter()
+            .filter(|selector| is_guilty(&selector.0))
+            .map(|selector| selector.1.clone())
+            .collect();
+        Self { assumptions, names, minimal }
+    }
+
     /// The assumptions in it, in the order given.
     pub fn assumptions(&self) -> &[Lit] {
         &self.assumptions
@@ -48,19 +62,18 @@ pub(crate) fn solve_assuming(stated: Stated, assumptions: &[Lit], settings: Sett
     if outcome.status != Status::Infeasible {
         return Ok(outcome);
     }
-    let selectors = &stated.flat.selectors;
-    let mut suspects: Vec<Lit> =
-        selectors.iter().map(|selector| selector.0).chain(assumptions.iter().copied()).collect();
+    let mut suspects = suspects(stated.flat, assumptions);
     let (minimal, spent) =
         shrink(Stated { objective: None, ..stated }, &mut suspects, limits.after(&outcome.stats), seed)?;
-    suspects.sort_unstable();
-    let is_guilty = |lit: &Lit| suspects.binary_search(lit).is_ok();
-    let mut listed = HashSet::new();
-    let guilty = assumptions.iter().copied().filter(|lit| is_guilty(lit) && listed.insert(*lit)).collect();
-    let names = selectors.iter().filter(|selector| is_guilty(&selector.0)).map(|selector| selector.1.clone()).collect();
-    outcome.core = Some(Core { assumptions: guilty, names, minimal });
+    outcome.core = Some(Core::new(stated.flat, assumptions, suspects, minimal));
     outcome.stats += spent;
     Ok(outcome)
+}
+
+/// The switches of the named constraints, and the assumptions.
+pub(super) fn suspects(flat: &Flat, assumptions: &[Lit]) -> Vec<Lit> {
+    let named = flat.selectors.iter().map(|selector| selector.0).filter(|switch| !flat.scopes.contains(switch));
+    named.chain(assumptions.iter().copied().filter(|lit| !flat.scopes.contains(lit))).collect()
 }
 
 /// Drops from a set that conflicts each member that is not needed, and says whether it got to the end.
@@ -76,17 +89,18 @@ fn shrink(stated: Stated, core: &mut Vec<Lit>, limits: Limits, seed: u64) -> Res
     shared.ending().map(|_| (minimal, shared.stats()))
 }
 
-fn try_without_each(member: &mut Member, core: &mut Vec<Lit>) -> Result<bool, Halt> {
+pub(super) fn try_without_each(member: &mut Member, core: &mut Vec<Lit>) -> Result<bool, Halt> {
     // The first `needed` members are known to be needed. The first try leaves nothing out.
-    let (mut needed, mut left_out) = (0, None);
+    let (mut needed, mut left_out, scopes) = (0, None, member.searcher.problem.flat.scopes.clone());
     while needed < core.len() {
         member.searcher.engine.clock.ticks += core.len() as u64;
-        member.searcher.assume(core.iter().enumerate().filter(|entry| Some(entry.0) != left_out).map(|entry| *entry.1));
+        let kept = core.iter().enumerate().filter(|entry| Some(entry.0) != left_out).map(|entry| *entry.1);
+        member.searcher.assume(scopes.iter().copied().chain(kept));
         match member.run(u64::MAX, u64::MAX)? {
             Verdict::Solution => needed += 1,
             Verdict::Exhausted => core.clear(),
             // It keeps the order, and must contain all that are needed.
-            Verdict::Refuted(smaller) => *core = smaller,
+            Verdict::Refuted(smaller) => *core = smaller.into_iter().filter(|lit| !scopes.contains(lit)).collect(),
             Verdict::Paused => return Ok(false),
         }
         left_out = Some(needed);

@@ -6,6 +6,7 @@ mod layers;
 mod limits;
 mod local;
 mod mixed;
+mod modelling;
 mod presolve;
 mod search;
 mod traps;

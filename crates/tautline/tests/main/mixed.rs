@@ -5,7 +5,9 @@
 
 mod catalogue;
 mod draw;
+mod export;
 mod modes;
+mod questions;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

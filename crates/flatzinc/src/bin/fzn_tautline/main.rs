@@ -11,7 +11,7 @@ use std::time::Duration;
 use std::{io, thread};
 
 use clap::{Parser, value_parser};
-use tautline::{Limits, Progress, Settings};
+use tautline::{Limits, Settings};
 use tautline_flatzinc::{Instance, Options, compile_within};
 
 use self::watch::Watch;
@@ -53,7 +53,7 @@ struct Arguments {
     /// Stop after this much work, which repeats exactly on one thread; 0 means never
     #[arg(long, value_name = "TICKS", default_value_t = 0)]
     work_limit: u64,
-    /// Log the objective and its bound to standard error
+    /// Log what presolve did, and each solution and bound, to standard error
     #[arg(short, long)]
     verbose: bool,
     /// Make this program known to MiniZinc, in FOLDER or else in the user's folder of solvers
@@ -104,8 +104,8 @@ fn solve(file: &Path, arguments: &Arguments, watch: &Watch) -> Result<(), tautli
     };
     let mut settings = Settings::new().limits(watch.limits.clone()).threads(threads).seed(arguments.random_seed as u64);
     if arguments.verbose {
-        eprintln!("{:.3} s: {:?}, threads: {threads}", watch.elapsed().as_secs_f64(), compiled.model());
-        settings = settings.on_progress(log);
+        eprintln!("{:.3} s: the model is read; threads: {threads}", watch.elapsed().as_secs_f64());
+        settings = settings.log_to(io::stderr());
     }
     compiled.solve(settings, io::stdout()).map(|_| ())
 }
@@ -119,9 +119,4 @@ fn limits(arguments: &Arguments) -> Limits {
         limits = limits.with_solutions(count);
     }
     if arguments.work_limit > 0 { limits.with_work(arguments.work_limit) } else { limits }
-}
-
-fn log(progress: &Progress) {
-    let show = |value: Option<i64>| value.map_or("none".to_owned(), |value| value.to_string());
-    eprintln!("{:.3} s: objective {}, bound {}", progress.seconds, show(progress.objective), show(progress.bound));
 }

@@ -50,7 +50,9 @@ pub fn all_different(values: impl IntoIterator<Item = impl Into<Expr>>) -> Const
 
 /// [`all_different`] at a chosen strength. Explanations are those of Downing, Feydy and Stuckey (2012).
 pub fn all_different_with(values: impl IntoIterator<Item = impl Into<Expr>>, strength: Strength) -> Constraint {
-    Constraint::global(exprs(values), move |builder, vars| Ok(distinct(builder, vars.to_vec(), strength)))
+    Constraint::global("all_different", exprs(values), move |builder, vars| {
+        Ok(distinct(builder, vars.to_vec(), strength))
+    })
 }
 
 /// No two of the values are equal, unless they are among `spared`, which may repeat freely.
@@ -62,7 +64,7 @@ pub fn all_different_except(
 ) -> Constraint {
     let mut spared: Vec<i64> = spared.into_iter().collect();
     spared.sort_unstable();
-    Constraint::global(exprs(values), move |_, vars| {
+    Constraint::global("all_different_except", exprs(values), move |_, vars| {
         let mut seen = HashSet::new();
         let repeated = vars.iter().filter(|&var| !seen.insert(var)).map(|var| member(var, spared.iter().copied()));
         Ok(all_of(repeated).and(TakenValues::except(vars.to_vec(), spared.clone())))

@@ -19,7 +19,7 @@ use crate::error::Fault;
 
 /// The absolute value. Bounds consistent.
 pub fn abs(value: impl Into<Expr>) -> Expr {
-    Expr::function(vec![value.into()], |builder, args| {
+    Expr::function("abs", vec![value.into()], |builder, args| {
         let var = args[0];
         if let Some(view) = unsigned(builder, var) {
             return Ok(view);

@@ -19,9 +19,11 @@ macro_rules! products {
 }
 
 products! {
-    IntVar: IntVar, BoolVar, Expr;
-    BoolVar: IntVar, BoolVar, Expr;
-    Expr: IntVar, BoolVar, Expr;
+    IntVar: IntVar, &IntVar, BoolVar, &BoolVar, Expr;
+    &IntVar: IntVar, &IntVar, BoolVar, &BoolVar, Expr;
+    BoolVar: IntVar, &IntVar, BoolVar, &BoolVar, Expr;
+    &BoolVar: IntVar, &IntVar, BoolVar, &BoolVar, Expr;
+    Expr: IntVar, &IntVar, BoolVar, &BoolVar, Expr;
 }
 
 macro_rules! divisions {

@@ -3,7 +3,9 @@ use crate::constraints::formula::Builder;
 use crate::constraints::{Constraint, Expr};
 use crate::domain::{Assignment, IntVar};
 use crate::error::Fault;
-use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Priority, Propagator, Restatement, Setup, Statement, Substitution,
+};
 
 /// A higher power of any number but −1, 0 and 1 is out of range.
 const MAX_EXPONENT: i64 = 60;
@@ -13,7 +15,7 @@ const MAX_EXPONENT: i64 = 60;
 /// A negative exponent gives `1 / pow(base, -exponent)`, rounded toward zero and undefined where the base is 0. A power
 /// that can leave the supported range is an error, unless it is required to equal a variable.
 pub fn pow(base: impl Into<Expr>, exponent: impl Into<Expr>) -> Expr {
-    Expr::function(vec![base.into(), exponent.into()], |builder, args| match builder.value(args[1]) {
+    Expr::function("pow", vec![base.into(), exponent.into()], |builder, args| match builder.value(args[1]) {
         Some(exponent @ 1..=MAX_EXPONENT) => raise(builder, args[0], exponent as u32),
         _ => raise_to_variable(builder, args[0], args[1]),
     })
@@ -84,6 +86,10 @@ impl Propagator for Power {
 
     fn describe(&self, description: &mut Description) {
         description.implies(Statement::Defines(self.result));
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        Some(Restatement::Power { result: self.result, base: self.base, exponent: self.exponent })
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

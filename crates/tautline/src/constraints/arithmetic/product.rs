@@ -12,7 +12,7 @@ use crate::propagate::{
 ///
 /// A product that can leave the supported range is an error, unless it is required to equal a variable.
 pub fn times(x: impl Into<Expr>, y: impl Into<Expr>) -> Expr {
-    Expr::function(vec![x.into(), y.into()], |builder, args| multiply(builder, args[0], args[1]))
+    Expr::function("times", vec![x.into(), y.into()], |builder, args| multiply(builder, args[0], args[1]))
 }
 
 fn multiply(builder: &mut Builder, x: IntVar, y: IntVar) -> Result<IntVar, Fault> {

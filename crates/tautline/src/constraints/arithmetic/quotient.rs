@@ -5,7 +5,9 @@ use crate::constraints::element::look_up;
 use crate::constraints::formula::Builder;
 use crate::domain::{Assignment, IntVar, Relation};
 use crate::error::Fault;
-use crate::propagate::{Change, Conflict, Context, Description, Priority, Propagator, Setup, Statement, Substitution};
+use crate::propagate::{
+    Change, Conflict, Context, Description, Priority, Propagator, Restatement, Setup, Statement, Substitution,
+};
 
 /// The remainder of a dividend with at most this many values, by a number, is looked up in a table.
 const MAX_TABULATED: u64 = 256;
@@ -14,7 +16,7 @@ const MAX_TABULATED: u64 = 256;
 ///
 /// It reasons on the bounds of the absolute values, and on the signs.
 pub fn div(dividend: impl Into<Expr>, divisor: impl Into<Expr>) -> Expr {
-    Expr::function(vec![dividend.into(), divisor.into()], |builder, args| {
+    Expr::function("div", vec![dividend.into(), divisor.into()], |builder, args| {
         let (x, y) = (args[0], nonzero(builder, args[1])?);
         let most = greatest_size(builder, x);
         let quotient = builder.result_within(-most, most)?;
@@ -32,7 +34,7 @@ pub fn div(dividend: impl Into<Expr>, divisor: impl Into<Expr>) -> Expr {
 ///
 /// It is domain consistent for a dividend of up to 256 values and a fixed divisor, and otherwise reasons on bounds.
 pub fn modulo(dividend: impl Into<Expr>, divisor: impl Into<Expr>) -> Expr {
-    Expr::function(vec![dividend.into(), divisor.into()], |builder, args| {
+    Expr::function("modulo", vec![dividend.into(), divisor.into()], |builder, args| {
         let (x, y) = (args[0], nonzero(builder, args[1])?);
         if let Some(divisor) = builder.value(y).filter(|&divisor| divisor != 0 && builder.size(x) <= MAX_TABULATED) {
             let pairs = builder.values(x).map(|value| (value, value % divisor)).collect();
@@ -100,6 +102,10 @@ impl Propagator for Quotient {
         for (terms, constant) in [([q * divisor, -x], 0), ([x, q * -divisor], 1 - i128::from(divisor))] {
             description.means(Statement::Linear { terms: &terms, constant, relation: Relation::AtMost });
         }
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        Some(Restatement::Quotient { result: self.q, x: self.x, y: self.y })
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

@@ -44,7 +44,7 @@ impl Choose<'_> {
         let mut items: Vec<Item> = self.items.iter().zip(weights).map(|(&var, &weight)| Item { var, weight }).collect();
         items.sort_by_key(|item| Reverse(item.weight));
         let (items, count) = (Arc::<[Item]>::from(items), self.count);
-        Constraint::global(vec![target.into()], move |_, vars| {
+        Constraint::global("choose", vec![target.into()], move |_, vars| {
             Ok(Reaching { items: Arc::clone(&items), count, target: vars[0] }.into())
         })
     }

@@ -1,10 +1,12 @@
 //! Successors that form one cycle. The explanations follow Francis and Stuckey (2014).
 
+mod arcs;
 mod chains;
 mod reach;
 #[cfg(test)]
 mod tests;
 
+pub use self::arcs::{circuit_of_arcs, routes_of_arcs};
 use self::chains::Chains;
 use self::reach::Reach;
 use super::formula::exprs;
@@ -18,7 +20,7 @@ use crate::domain::{Assignment, IntVar};
 /// search in O(n²/64) also finds nodes that cannot be reached and edges that would skip some, as often as that turns out
 /// to prune.
 pub fn circuit(successors: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
-    Constraint::global(exprs(successors), |_, successors| {
+    Constraint::global("circuit", exprs(successors), |_, successors| {
         let no_loops = (0..).zip(successors).filter(|_| successors.len() > 1).map(|(node, &next)| next.ne(node));
         Ok(all_of(no_loops).and(one_cycle(successors)))
     })
@@ -26,7 +28,7 @@ pub fn circuit(successors: impl IntoIterator<Item = impl Into<Expr>>) -> Constra
 
 /// As [`circuit`], but a node that is its own successor is left out of the cycle. All may be.
 pub fn subcircuit(successors: impl IntoIterator<Item = impl Into<Expr>>) -> Constraint {
-    Constraint::global(exprs(successors), |_, successors| Ok(one_cycle(successors)))
+    Constraint::global("subcircuit", exprs(successors), |_, successors| Ok(one_cycle(successors)))
 }
 
 fn one_cycle(successors: &[IntVar]) -> Constraint {

@@ -6,8 +6,8 @@ mod task;
 mod tests;
 mod time_table;
 
-pub(super) use energy::Energy;
-pub(super) use task::{Resource, Task};
+use energy::Energy;
+pub(super) use task::{Resource, Task, resort};
 pub(super) use time_table::TimeTable;
 
 use super::disjunctive::one_at_a_time;
@@ -47,7 +47,7 @@ pub fn cumulative(
         ));
     }
     let args = lists.into_iter().flatten().chain([capacity.into()]).collect();
-    Constraint::global(args, move |builder, vars| {
+    Constraint::global("cumulative", args, move |builder, vars| {
         let task = |index| Task { start: vars[index], duration: vars[count + index], demand: vars[2 * count + index] };
         share(builder, Resource { tasks: (0..count).map(task).collect(), capacity: vars[3 * count] })
     })

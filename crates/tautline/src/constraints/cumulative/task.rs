@@ -75,26 +75,26 @@ pub struct Resource {
 }
 
 impl Resource {
-    pub(super) fn scope(&self) -> Vec<IntVar> {
+    pub fn scope(&self) -> Vec<IntVar> {
         self.tasks.iter().flat_map(|task| [task.start, task.duration, task.demand]).chain([self.capacity]).collect()
     }
 
-    pub(super) fn views_mut(&mut self) -> impl Iterator<Item = &mut IntVar> {
+    pub fn views_mut(&mut self) -> impl Iterator<Item = &mut IntVar> {
         let of_tasks = self.tasks.iter_mut().flat_map(|task| [&mut task.start, &mut task.duration, &mut task.demand]);
         of_tasks.chain([&mut self.capacity])
     }
 
-    pub(super) fn describe(&self, description: &mut Description) {
+    pub fn describe(&self, description: &mut Description) {
         let tasks: Vec<_> = self.tasks.iter().map(|task| [task.start, task.duration, task.demand]).collect();
         description.means(Statement::Resource { tasks: &tasks, capacity: self.capacity });
     }
 
-    pub(super) fn suffices(&self, values: &Assignment) -> bool {
+    pub fn suffices(&self, values: &Assignment) -> bool {
         self.overload(values) == 0
     }
 
     /// The demand above the capacity, added up over time. It is 1 if an amount is negative.
-    pub(super) fn overload(&self, values: &Assignment) -> u64 {
+    pub fn overload(&self, values: &Assignment) -> u64 {
         let mut steps = Vec::with_capacity(2 * self.tasks.len());
         for task in &self.tasks {
             let [start, duration, demand] = [task.start, task.duration, task.demand].map(|var| values.value(var));
@@ -116,7 +116,7 @@ impl Resource {
 
 /// Sorts indices that were sorted a moment ago, and have few keys changed.
 #[inline]
-pub(super) fn resort(order: &mut [u32], key: impl Fn(usize) -> i64) {
+pub fn resort(order: &mut [u32], key: impl Fn(usize) -> i64) {
     let mut moves_left = 8 * order.len();
     for next in 1..order.len() {
         let (moving, mut place) = (order[next], next);

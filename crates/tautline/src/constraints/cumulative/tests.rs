@@ -57,7 +57,7 @@ fn each_propagator_is_right_alone() {
     Oracle::new().cases(80).check_meaning(|case| {
         let resource = resource(case);
         let meaning = resource.clone();
-        let energy = Constraint::global(Vec::new(), move |builder, _| {
+        let energy = Constraint::global("energy", Vec::new(), move |builder, _| {
             Ok(Energy::if_worthwhile(&resource, builder).expect("the case is small").into())
         });
         (energy, move |values: &Assignment| meaning.suffices(values))

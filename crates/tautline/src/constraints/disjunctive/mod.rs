@@ -1,15 +1,18 @@
 //! Tasks that run one at a time.
 
+mod edge_finder;
 mod orders;
+mod theta_tree;
 
+pub(super) use self::edge_finder::EdgeFinder;
 use self::orders::Orders;
-use super::cumulative::{Energy, Resource, Task, TimeTable};
+use super::cumulative::{Resource, Task, TimeTable};
 use super::formula::{Builder, exprs};
 use crate::constraints::{Constraint, Expr, all_of, any_of};
 use crate::error::Fault;
 
 /// More tasks than this get no Boolean for each pair.
-const MAX_ORDERED: usize = 256;
+pub(super) const MAX_ORDERED: usize = 256;
 
 /// No two tasks overlap. A task runs from its start up to, but not including, its start plus its duration. The lists are
 /// equally long, and no duration is negative.
@@ -17,8 +20,8 @@ const MAX_ORDERED: usize = 256;
 /// A task with a duration of 0 may stand anywhere, so `5 * chosen` makes a task optional.
 ///
 /// Each pair that could overlap gets a hidden Boolean for its order, on which the search can branch and learn; a changed
-/// bound then costs O(n). The work that spans of time must hold is weighed in O(n²), as often as that turns out to prune.
-/// More than 256 tasks get the time-tabling of [`cumulative`](crate::cumulative) instead.
+/// bound then costs O(n). Edge finding, detectable precedences and not-first/not-last take O(n log n), and run as often as
+/// that turns out to pay. More than 256 tasks get the time-tabling of [`cumulative`](crate::cumulative) in place of the Booleans.
 pub fn disjunctive(
     starts: impl IntoIterator<Item = impl Into<Expr>>,
     durations: impl IntoIterator<Item = impl Into<Expr>>,
@@ -28,7 +31,7 @@ pub fn disjunctive(
     if durations.len() != count {
         return Constraint::invalid(format!("disjunctive has {count} starts and {} durations", durations.len()));
     }
-    Constraint::global([starts, durations].concat(), move |builder, vars| {
+    Constraint::global("disjunctive", [starts, durations].concat(), move |builder, vars| {
         let task = |index| Task { start: vars[index], duration: vars[count + index], demand: 1.into() };
         let tasks: Vec<Task> = (0..count).map(task).collect();
         let machine = machine(tasks.clone());
@@ -44,8 +47,9 @@ fn machine(tasks: Vec<Task>) -> Resource {
 /// The orders are not determined by the tasks, so the caller must supply the negation.
 pub(super) fn one_at_a_time(builder: &mut Builder, mut tasks: Vec<Task>) -> Result<Constraint, Fault> {
     tasks.retain(|task| builder.ub(task.duration) > 0);
+    let edges = EdgeFinder::if_worthwhile(&machine(tasks.clone()).tasks, builder).map(Constraint::from);
     if tasks.len() > MAX_ORDERED {
-        return Ok(TimeTable::new(machine(tasks)).into());
+        return Ok(all_of(edges).and(TimeTable::new(machine(tasks))));
     }
     let mut parts = Vec::new();
     let mut orders: Vec<Orders> = tasks.iter().map(Orders::new).collect();
@@ -67,7 +71,7 @@ pub(super) fn one_at_a_time(builder: &mut Builder, mut tasks: Vec<Task>) -> Resu
         }
     }
     parts.extend(orders.into_iter().filter(|orders| !orders.is_empty()).map(Constraint::from));
-    parts.extend(Energy::if_worthwhile(&machine(tasks), builder).map(Constraint::from));
+    parts.extend(edges);
     Ok(all_of(parts))
 }
 

@@ -17,7 +17,7 @@ use crate::error::Fault;
 pub fn element(array: impl IntoIterator<Item = impl Into<Expr>>, index: impl Into<Expr>) -> Expr {
     let mut args = exprs(array);
     args.push(index.into());
-    Expr::function(args, |builder, args| {
+    Expr::function("element", args, |builder, args| {
         let (index, array) = (args[args.len() - 1], &args[..args.len() - 1]);
         let index = match array.len() as i64 {
             0 => return builder.defined_if(Lit::FALSE).map(|()| IntVar::constant(0)),

@@ -31,6 +31,11 @@ impl<'a> Builder<'a> {
         self.flat.int_var(low.into(), high.into(), true)
     }
 
+    /// A new hidden variable over one or more values.
+    pub fn int_var_from(&mut self, values: Vec<i64>) -> Result<IntVar, Fault> {
+        self.flat.int_var_from(values, true)
+    }
+
     /// A new hidden Boolean variable.
     pub fn bool_var(&mut self) -> Result<BoolVar, Fault> {
         self.flat.bool_var(true)
@@ -123,7 +128,10 @@ impl<'a> Builder<'a> {
             return Ok(result);
         }
         let known = self.conditions.len();
-        let result = self.call(call, target)?;
+        let result = match &call.condition {
+            Some(condition) => self.indicator(condition)?,
+            None => self.call(call, target)?,
+        };
         let conditions = self.conditions[known..].to_vec();
         self.flat.defined.insert(key, Defined { _call: Arc::downgrade(call), result, conditions });
         Ok(result)

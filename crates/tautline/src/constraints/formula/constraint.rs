@@ -58,10 +58,11 @@ impl Constraint {
     /// A constraint on `args`, which `build` states once they are variables. Variables that `build` makes must be
     /// determined by the arguments through [`Builder::add`], so that the result can be negated.
     pub(crate) fn global(
+        name: &'static str,
         args: Vec<Expr>,
         build: impl Fn(&mut Builder, &[IntVar]) -> Result<Constraint, Fault> + Send + Sync + 'static,
     ) -> Self {
-        let call = Call::new(args, 0, Box::new(build));
+        let call = Call::new(name, None, args, Box::new(build));
         Self { depth: call.depth, node: Node::Global(call) }
     }
 
@@ -182,6 +183,14 @@ from_literals!(bool, Lit, &Lit, BoolVar, &BoolVar);
 impl From<&Constraint> for Constraint {
     fn from(constraint: &Constraint) -> Self {
         constraint.clone()
+    }
+}
+
+/// All of them hold, as in `only_if([a, b])`.
+impl<T: Into<Constraint>, const N: usize> From<[T; N]> for Constraint {
+    #[track_caller]
+    fn from(parts: [T; N]) -> Self {
+        all_of(parts)
     }
 }
 

@@ -27,19 +27,21 @@ type Build<T> = dyn Fn(&mut Builder, &[IntVar]) -> Result<T, Fault> + Send + Syn
 
 /// Work that waits until its arguments are variables of a model.
 pub(super) struct Call<T> {
+    pub name: &'static str,
+    /// The constraint whose truth it is, if it is that.
+    pub condition: Option<Constraint>,
     pub args: Vec<Expr>,
     pub depth: u32,
     pub build: Box<Build<T>>,
 }
 
 impl<T: 'static> Call<T> {
-    /// `inner_depth` is that of what `build` holds.
-    pub fn new(args: Vec<Expr>, inner_depth: u32, build: Box<Build<T>>) -> Arc<Self> {
-        let depth = 1 + args.iter().map(Expr::depth).fold(inner_depth, u32::max);
+    pub fn new(name: &'static str, condition: Option<Constraint>, args: Vec<Expr>, build: Box<Build<T>>) -> Arc<Self> {
+        let depth = 1 + args.iter().map(Expr::depth).fold(condition.as_ref().map_or(0, |inner| inner.depth), u32::max);
         if depth > MAX_DEPTH {
-            return Arc::new(Self { args: Vec::new(), depth: 1, build: Box::new(|_, _| Err(too_deep())) });
+            return Self::new(name, None, Vec::new(), Box::new(|_, _| Err(too_deep())));
         }
-        Arc::new(Self { args, depth, build })
+        Arc::new(Self { name, condition, args, depth, build })
     }
 }
 
@@ -65,15 +67,16 @@ impl Expr {
     /// A function of `args`. `define` returns its result, usually [`Builder::result`], and adds the constraints that
     /// determine it. They must have a solution for all values of the arguments: see [`Builder::restrict`].
     pub(crate) fn function(
+        name: &'static str,
         args: Vec<Expr>,
         define: impl Fn(&mut Builder, &[IntVar]) -> Result<IntVar, Fault> + Send + Sync + 'static,
     ) -> Self {
-        Self::of_call(Call::new(args, 0, Box::new(define)))
+        Self::of_call(Call::new(name, None, args, Box::new(define)))
     }
 
     /// An expression that makes its model return [`Error::Invalid`](crate::Error::Invalid).
     pub(crate) fn invalid(cause: String) -> Self {
-        Self::function(Vec::new(), move |_, _| Err(Fault::Invalid(cause.clone())))
+        Self::function("invalid", Vec::new(), move |_, _| Err(Fault::Invalid(cause.clone())))
     }
 
     fn of_call(call: Arc<Call<IntVar>>) -> Self {
@@ -122,7 +125,7 @@ macro_rules! operands {
     )*};
 }
 
-operands!(IntVar, &IntVar, BoolVar, Expr, &Expr, Distance);
+operands!(IntVar, &IntVar, BoolVar, &BoolVar, Expr, &Expr, Distance);
 
 macro_rules! from_views {
     ($($type:ty),*) => {$(
@@ -144,8 +147,7 @@ impl From<&Expr> for Expr {
 
 impl From<Constraint> for Expr {
     fn from(constraint: Constraint) -> Self {
-        let depth = constraint.depth;
-        Self::of_call(Call::new(Vec::new(), depth, Box::new(move |builder, _| builder.indicator(constraint.clone()))))
+        Self::of_call(Call::new("", Some(constraint), Vec::new(), Box::new(|_, _| Ok(IntVar::constant(0)))))
     }
 }
 
@@ -210,14 +212,6 @@ impl Mul<i64> for Expr {
     }
 }
 
-impl Mul<Expr> for i64 {
-    type Output = Expr;
-
-    fn mul(self, expr: Expr) -> Expr {
-        expr * self
-    }
-}
-
 impl Neg for Expr {
     type Output = Self;
 
@@ -230,30 +224,4 @@ impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
         sum(terms)
     }
-}
-
-macro_rules! sums {
-    ($($left:ty, $right:ty;)*) => {$(
-        impl Add<$right> for $left {
-            type Output = Expr;
-
-            fn add(self, other: $right) -> Expr {
-                Expr::from(self) + other
-            }
-        }
-
-        impl Sub<$right> for $left {
-            type Output = Expr;
-
-            fn sub(self, other: $right) -> Expr {
-                Expr::from(self) - other
-            }
-        }
-    )*};
-}
-
-sums! {
-    IntVar, IntVar; IntVar, BoolVar; IntVar, Expr;
-    BoolVar, IntVar; BoolVar, BoolVar; BoolVar, Expr;
-    i64, Expr;
 }

@@ -47,6 +47,10 @@ pub(crate) struct Flat {
     pub infeasible: bool,
     /// The named constraints, each with the literal that switches it on.
     pub selectors: Vec<(Lit, String)>,
+    /// Those of the selectors that stand for the open scopes of a solver, and that no core may blame.
+    pub scopes: Vec<Lit>,
+    /// The literals that went into the domains, if a solver wants to hear of them.
+    pub units: Option<Vec<Lit>>,
     clause_lits: Vec<Lit>,
     clause_ends: Vec<usize>,
     propagators: Vec<(Arc<dyn Propagator>, Lit)>,
@@ -62,6 +66,8 @@ impl Flat {
             hidden: vec![true],
             infeasible: false,
             selectors: Vec::new(),
+            scopes: Vec::new(),
+            units: None,
             clause_lits: Vec::new(),
             clause_ends: Vec::new(),
             propagators: Vec::new(),
@@ -116,6 +122,7 @@ impl Flat {
             [only] => {
                 self.domains.apply(only, Cause::Axiom.into());
                 self.domains.forget_root_events();
+                self.units.iter_mut().for_each(|units| units.push(only));
             }
             _ => return self.clause_ends.push(self.clause_lits.len()),
         }
@@ -135,8 +142,22 @@ impl Flat {
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> {
-        let starts = [0].into_iter().chain(self.clause_ends.iter().copied());
-        starts.zip(&self.clause_ends).map(|(start, &end)| &self.clause_lits[start..end])
+        self.clauses_from(0)
+    }
+
+    pub fn clauses_from(&self, first: usize) -> impl Iterator<Item = &[Lit]> {
+        let mut start = first.checked_sub(1).map_or(0, |last| self.clause_ends[last]);
+        self.clause_ends[first..].iter().map(move |&end| &self.clause_lits[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// The mark of the variables that it adds, which tells it from other models and from its copies.
+    pub fn mark(&self) -> u32 {
+        self.owner.0
+    }
+
+    /// What new constraints are conditional on.
+    pub fn scope(&self) -> Lit {
+        self.scopes.last().copied().unwrap_or(Lit::TRUE)
     }
 
     /// Each propagator with the literal under which it is in force. Ask the root domains of a search whether that is
@@ -150,6 +171,11 @@ impl Flat {
         &*self.propagators[number].0
     }
 
+    /// As [`propagator`](Self::propagator), with its guard.
+    pub fn guarded(&self, number: usize) -> (&Arc<dyn Propagator>, Lit) {
+        (&self.propagators[number].0, self.propagators[number].1)
+    }
+
     /// Whether a guard is true in every search for solutions: outright, or as the switch of a named constraint.
     pub fn is_enforced(&self, guard: Lit) -> bool {
         self.domains.is_true(guard) || self.selectors.binary_search_by_key(&guard, |selector| selector.0).is_ok()
@@ -158,14 +184,17 @@ impl Flat {
     /// If a full assignment breaks a constraint, the variables of that constraint.
     pub fn violation(&self, values: &Assignment) -> Option<Vec<IntVar>> {
         let mut vars = (1..self.domains.var_count()).map(|index| self.domains.var(index));
-        if let Some(var) = vars.find(|&var| !self.domains.contains(var, values.value(var))) {
-            return Some(vec![var]);
-        }
-        if let Some(clause) = self.clauses().find(|clause| !clause.iter().any(|lit| values.is_true(lit))) {
-            return Some(clause.iter().map(|&lit| self.domains.var_of(lit)).collect());
-        }
-        let (broken, guard) =
-            self.propagators().find(|(propagator, guard)| values.is_true(guard) && !propagator.holds(values))?;
-        Some(broken.scope().into_iter().chain([self.domains.var_of(guard)]).collect())
+        let outside = vars.find(|&var| !self.domains.contains(var, values.value(var)));
+        outside.map(|var| vec![var]).or_else(|| self.violations(values).next())
+    }
+
+    /// The variables of each constraint that is broken by values from the domains.
+    pub fn violations<'a>(&'a self, values: &'a Assignment) -> impl Iterator<Item = Vec<IntVar>> {
+        let clauses = self.clauses().filter(|clause| !clause.iter().any(|lit| values.is_true(lit)));
+        let broken =
+            self.propagators().filter(|(propagator, guard)| values.is_true(guard) && !propagator.holds(values));
+        clauses.map(|clause| clause.iter().map(|&lit| self.domains.var_of(lit)).collect()).chain(
+            broken.map(|(broken, guard)| broken.scope().into_iter().chain([self.domains.var_of(guard)]).collect()),
+        )
     }
 }

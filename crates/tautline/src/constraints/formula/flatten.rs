@@ -22,7 +22,11 @@ impl Flat {
 
     /// A variable or view equal to `expr`, which must be defined in every solution.
     pub fn var_of(&mut self, expr: &Expr) -> Result<IntVar, Fault> {
-        Builder::new(self, true).var_of(expr)
+        let scope = self.scope();
+        let mut builder = Builder::new(self, scope == Lit::TRUE);
+        let var = builder.var_of(expr)?;
+        builder.into_conditions().into_iter().for_each(|condition| self.add_clause([!scope, condition]));
+        Ok(var)
     }
 
     /// A Boolean variable that is true exactly where `constraint` holds.

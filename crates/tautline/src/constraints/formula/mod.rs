@@ -6,14 +6,19 @@
 
 mod builder;
 mod constraint;
+mod display;
+mod evaluate;
 mod expr;
 mod flat;
 mod flatten;
 mod load;
 mod negation;
+mod operators;
 
 pub(crate) use builder::Builder;
 pub use constraint::{Constraint, all_of, any_of};
+pub(crate) use display::{short_type_name, write_sum};
+pub(crate) use evaluate::Evaluator;
 pub(crate) use expr::exprs;
 pub use expr::{Expr, sum, weighted_sum};
 pub(crate) use flat::Flat;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::domain::{Assignment, IntVar};
-use crate::propagate::{Change, Conflict, Context, Propagator, Scope, Setup, Substitution};
+use crate::propagate::{Change, Conflict, Context, Propagator, Restatement, Scope, Setup, Substitution};
 
 /// The last open variable is filtered if it has at most this many values.
 const MAX_FILTERED_SIZE: u64 = 1024;
@@ -31,6 +31,10 @@ impl Propagator for Negation {
 
     fn holds(&self, values: &Assignment) -> bool {
         !self.inner.holds(values)
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        Some(Restatement::Not(&*self.inner))
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

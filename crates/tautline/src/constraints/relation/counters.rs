@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::matrix::Matrix;
 use crate::bits::ones;
 use crate::domain::{Assignment, IntVar, Reversible, Reversibles};
-use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
+use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Restatement, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Counters {
@@ -44,6 +44,10 @@ impl Propagator for Counters {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.matrix.holds(values)
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        Some(self.matrix.restate())
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

@@ -1,6 +1,6 @@
 use crate::bits::ones_in;
 use crate::domain::{Assignment, Domains, IntVar};
-use crate::propagate::{Conflict, Context, Explanation, Lazy};
+use crate::propagate::{Conflict, Context, Explanation, Lazy, Restatement};
 
 /// A relation as rows of bits, from both sides. Clauses beside it keep each variable among its values.
 #[derive(Clone)]
@@ -86,6 +86,12 @@ impl Matrix {
     pub fn holds(&self, values: &Assignment) -> bool {
         let [a, b] = self.sides.each_ref().map(|side| side.number(values.value(side.var)));
         a.zip(b).is_some_and(|(a, b)| self.sides[0].row(a)[b / 64] >> (b % 64) & 1 == 1)
+    }
+
+    pub fn restate(&self) -> Restatement<'_> {
+        let [own, other] = &self.sides;
+        let row = |number| own.supports(number).map(move |support| [own.values[number], other.values[support]]);
+        Restatement::Pairs(self.scope(), (0..own.values.len()).flat_map(row).collect())
     }
 
     /// Removes a value that has no support left.

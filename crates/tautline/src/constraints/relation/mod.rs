@@ -89,7 +89,7 @@ impl BinaryRelation {
     /// [`predicate`](crate::predicate) instead.
     pub fn between(&self, x: impl Into<Expr>, y: impl Into<Expr>) -> Constraint {
         let relation = self.clone();
-        by_sign(vec![x.into(), y.into()], move |builder, vars, holds| {
+        by_sign("relation", vec![x.into(), y.into()], move |builder, vars, holds| {
             relation.state(builder, [vars[0], vars[1]], holds)
         })
     }

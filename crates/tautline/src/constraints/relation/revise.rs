@@ -6,7 +6,7 @@ use super::ArcConsistency;
 use super::matrix::Matrix;
 use crate::bits::{ones, ones_in};
 use crate::domain::{Assignment, IntVar};
-use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Setup, Substitution};
+use crate::propagate::{Change, Conflict, Context, Explanation, Propagator, Restatement, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Revise {
@@ -71,6 +71,10 @@ impl Propagator for Revise {
 
     fn holds(&self, values: &Assignment) -> bool {
         self.matrix.holds(values)
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        Some(self.matrix.restate())
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

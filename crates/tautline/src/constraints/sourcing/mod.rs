@@ -43,7 +43,7 @@ pub fn sourcing_cost(
     total: IntVar,
 ) -> Constraint {
     let problem = problem.clone();
-    Constraint::global(exprs(counts), move |builder, counts| {
+    Constraint::global("sourcing_cost", exprs(counts), move |builder, counts| {
         let problem =
             Arc::new(problem.up_to(&counts.iter().map(|&count| builder.ub(count).max(0)).collect::<Vec<_>>())?);
         let in_range =

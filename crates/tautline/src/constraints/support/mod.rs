@@ -69,16 +69,31 @@ impl Builder<'_> {
 /// A constraint on `args` that is translated for one truth value at a time: `build` states that it holds, or that it does
 /// not. So its hidden variables need not be determined by the arguments.
 pub(super) fn by_sign(
+    name: &'static str,
     args: Vec<Expr>,
     build: impl Fn(&mut Builder, &[IntVar], bool) -> Result<Constraint, Fault> + Send + Sync + 'static,
 ) -> Constraint {
     let build = Arc::new(build);
-    Constraint::global(args, move |_, vars| {
+    Constraint::global(name, args, move |_, vars| {
         let (build, vars) = (Arc::clone(&build), Arc::<[IntVar]>::from(vars));
         let stating = move |holds: bool| {
             let (build, vars) = (Arc::clone(&build), Arc::clone(&vars));
-            Constraint::global(Vec::new(), move |builder, _| build(builder, &vars, holds))
+            Constraint::global(name, Vec::new(), move |builder, _| build(builder, &vars, holds))
         };
         Ok(stating(true).with_negation(move || stating(false)))
+    })
+}
+
+/// A constraint that `state` decomposes with hidden variables of any kind. Where it must not hold, `test` judges it.
+pub(super) fn decomposed(
+    name: &'static str,
+    args: Vec<Expr>,
+    test: impl Fn(&[i64]) -> bool + Send + Sync + 'static,
+    state: impl Fn(&mut Builder, &[IntVar]) -> Result<Constraint, Fault> + Send + Sync + 'static,
+) -> Constraint {
+    let test = Arc::new(test);
+    by_sign(name, args, move |builder, vars, holds| {
+        let test = Arc::clone(&test);
+        if holds { state(builder, vars) } else { Ok(super::predicate(vars, move |values| !test(values))) }
     })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Rows;
 use super::live::LiveRows;
 use crate::domain::{Assignment, IntVar};
-use crate::propagate::{Conflict, Context, Explanation, Lazy, Propagator, Setup, Substitution};
+use crate::propagate::{Conflict, Context, Explanation, Lazy, Propagator, Restatement, Setup, Substitution};
 
 #[derive(Clone)]
 pub(super) struct Forbidden {
@@ -27,6 +27,11 @@ impl Propagator for Forbidden {
 
     fn holds(&self, values: &Assignment) -> bool {
         !self.live.rows.contains(values)
+    }
+
+    fn restate(&self) -> Option<Restatement<'_>> {
+        let Rows { vars, values, cells, .. } = &*self.live.rows;
+        Some(Restatement::Forbidden { vars, values, cells })
     }
 
     fn substitute(&mut self, substitution: &Substitution) -> bool {

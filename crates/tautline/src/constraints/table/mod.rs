@@ -55,12 +55,9 @@ fn listing(args: Vec<Expr>, rows: impl IntoIterator<Item = impl AsRef<[i64]>>, a
     if args.is_empty() {
         return Constraint::constant((count > 0) == allowed);
     }
-    by_sign(
-        args,
-        move |builder, vars, holds| {
-            if holds == allowed { allow(builder, vars, &cells) } else { Ok(forbid(builder, vars, &cells)) }
-        },
-    )
+    by_sign(if allowed { "table" } else { "forbidden" }, args, move |builder, vars, holds| {
+        if holds == allowed { allow(builder, vars, &cells) } else { Ok(forbid(builder, vars, &cells)) }
+    })
 }
 
 /// States, for the positive sign only, that `vars` are one of the rows in `cells`. There is at least one variable.

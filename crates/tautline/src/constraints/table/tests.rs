@@ -21,7 +21,7 @@ fn encoded(vars: &[IntVar], rows: &[Vec<i64>], clausal: bool) -> Constraint {
         return table(vars, rows);
     }
     let cells = rows.concat();
-    by_sign(exprs(vars), move |builder, vars, holds| match Rows::possible(builder, vars, &cells) {
+    by_sign("encoded", exprs(vars), move |builder, vars, holds| match Rows::possible(builder, vars, &cells) {
         Some(rows) if holds => encode(builder, rows, clausal),
         _ if holds => Ok(false.into()),
         _ => Ok(forbid(builder, vars, &cells)),

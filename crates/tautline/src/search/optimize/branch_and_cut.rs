@@ -288,6 +288,10 @@ impl<'a> Lane<'a> for BranchAndCut<'a> {
         worked.map(|()| Turn::Continue)
     }
 
+    fn name(&self) -> &'static str {
+        "branch and cut"
+    }
+
     fn share(&self) -> f64 {
         self.share
     }

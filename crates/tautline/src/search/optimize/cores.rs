@@ -200,6 +200,10 @@ impl<'a> Lane<'a> for Cores<'a> {
         turn
     }
 
+    fn name(&self) -> &'static str {
+        "cores"
+    }
+
     fn share(&self) -> f64 {
         self.appetite.share
     }

@@ -155,6 +155,10 @@ impl<'a> Lane<'a> for Descent<'a> {
         turn
     }
 
+    fn name(&self) -> &'static str {
+        "complete search"
+    }
+
     fn share(&self) -> f64 {
         self.share
     }

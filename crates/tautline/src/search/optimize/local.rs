@@ -158,6 +158,10 @@ impl<'a> Lane<'a> for LocalLane {
         Ok(if self.search.is_some() { Turn::Continue } else { Turn::Finished })
     }
 
+    fn name(&self) -> &'static str {
+        "local search"
+    }
+
     fn share(&self) -> f64 {
         self.records.iter().map(|record| record.share).sum()
     }

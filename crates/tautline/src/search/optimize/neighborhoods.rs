@@ -181,6 +181,10 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
         Ok(Turn::Continue)
     }
 
+    fn name(&self) -> &'static str {
+        if self.purpose == Purpose::Relaxed { "LP neighbourhoods" } else { "neighbourhoods" }
+    }
+
     fn share(&self) -> f64 {
         self.appetite.share * self.relaxation.as_ref().map_or(1.0, |&(.., earned)| earned)
     }

@@ -42,6 +42,13 @@ impl<'a> Member<'a> {
         Ok(member)
     }
 
+    /// A search that has run before goes on under the limits of `shared`.
+    pub fn resuming(mut searcher: Searcher<'a>, shared: &'a Shared<'a>) -> Self {
+        searcher.engine.clock = shared.clock();
+        let reported = Stats { work: 0, propagations: searcher.engine.propagations, ..searcher.stats };
+        Self { searcher, shared, id: 0, clauses_seen: 0, most_ticks: u64::MAX, reported }
+    }
+
     /// Takes the best solution as the one to beat, and says whether it is new.
     pub fn follow_best(&mut self) -> bool {
         let known = self.searcher.decider.best.as_ref().map(Solution::objective);

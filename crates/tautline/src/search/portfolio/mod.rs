@@ -15,13 +15,16 @@ pub(super) use shared::Shared;
 pub use team::{Team, Turn, Worker};
 
 use self::schedule::Schedule;
-use super::{Outcome, Problem, Progress, Settings, Solution, Stated};
+use super::{Event, LogEntry, Outcome, Problem, Progress, Settings, Solution, Stated};
 use crate::error::Error;
 use crate::propagate::Halt;
 
 /// One of the searches that a thread interleaves.
 pub(super) trait Lane<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt>;
+
+    /// For the log.
+    fn name(&self) -> &'static str;
 
     /// Its claim on the thread's time; for a complete search, on what the workers leave. With 0 it runs only when all that have a claim have finished.
     fn share(&self) -> f64;
@@ -49,7 +52,10 @@ impl Drop for EndOnPanic<'_> {
 }
 
 pub(crate) fn solve(stated: Stated, settings: Settings) -> Result<Outcome, Error> {
-    let Settings { limits, threads, seed, on_solution, on_progress } = settings;
+    let Settings { limits, threads, seed, on_solution, on_progress, on_log } = settings;
+    let on_log = on_log.map(Mutex::new);
+    let log =
+        |entry: &LogEntry| on_log.iter().for_each(|log| log.lock().unwrap_or_else(PoisonError::into_inner)(entry));
     let callbacks = Mutex::new((on_solution, on_progress));
     let listener = |progress: &Progress, solution: Option<&Solution>| {
         let (on_solution, on_progress) = &mut *callbacks.lock().unwrap_or_else(PoisonError::into_inner);
@@ -60,7 +66,13 @@ pub(crate) fn solve(stated: Stated, settings: Settings) -> Result<Outcome, Error
             callback(progress);
         }
     };
-    let shared = Shared::new(limits, stated.objective, &listener);
+    let mut shared = Shared::new(limits, stated.objective, &listener);
+    if on_log.is_some() {
+        let (flat, variables) = (stated.flat, stated.flat.domains.var_count() - 1);
+        shared.log = Some(&log);
+        shared.credit("model");
+        shared.tell(Event::Start { variables, constraints: flat.clauses().count() + flat.propagators().len() });
+    }
     if stated.flat.infeasible {
         shared.prove();
     } else {
@@ -78,6 +90,7 @@ fn run<'a>(stated: Stated<'a>, shared: &'a Shared<'a>, threads: usize, seed: u64
     let mut first = team(0);
     // A solution among the hints must be the first, before any search can find a worse one or another as good.
     if !stated.hints.is_empty() {
+        shared.credit("hints");
         first.propose(problem.hints());
     }
     let presolving = Presolving::new(&problem, shared);

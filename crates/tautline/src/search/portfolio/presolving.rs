@@ -6,7 +6,7 @@ use super::Shared;
 use crate::presolve::{Presolve, Reductions, TICKS_PER_SIZE};
 use crate::propagate::Halt;
 use crate::search::subsolvers::{self, Subsolver};
-use crate::search::{Problem, Stats};
+use crate::search::{Event, Problem, Stats};
 
 /// A model up to this size is first searched as it is for this many ticks, some 0.3 ms, in which most are solved.
 const LARGEST_OPENED: u64 = 1000;
@@ -91,8 +91,10 @@ impl<'a> Presolving<'a> {
             return None;
         }
         let (mut clock, mut reductions) = (shared.clock(), Reductions::default());
+        shared.credit("presolve");
         let presolved = Problem::presolved(problem.stated, enumerated, budget, &mut clock, &mut reductions);
         shared.add_stats(&Stats { work: clock.ticks, presolve: reductions, ..Stats::default() });
+        shared.tell(Event::Presolve(reductions));
         Some((presolved.map_err(|_| shared.halt(Halt::Interrupted)).ok()??, reductions))
     }
 }

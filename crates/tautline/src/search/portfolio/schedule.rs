@@ -13,6 +13,8 @@ use crate::search::tree::TreeLane;
 /// Turns start short, so that an easy model meets every lane soon, and grow to about 10 ms.
 const FIRST_TURN: u64 = 50_000;
 const LONGEST_TURN: u64 = 1_000_000;
+/// A worker's first turn outlasts its set-up, since the other lanes would take as long to set themselves up.
+const FIRST_TURN_PER_SETUP: u64 = 3;
 /// Workers whose shares add up to more than all still leave this to the complete search, which alone may find a proof.
 const LEAST_SHARE: f64 = 0.02;
 
@@ -23,7 +25,16 @@ struct WorkerLane {
 
 impl<'a> Lane<'a> for WorkerLane {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
-        Ok(self.worker.get_or_insert_with(|| (self.plan.make)(team)).run(team))
+        let worker = self.worker.get_or_insert_with(|| {
+            let worker = (self.plan.make)(team);
+            team.turn_length += FIRST_TURN_PER_SETUP * team.turn_spent;
+            worker
+        });
+        Ok(worker.run(team))
+    }
+
+    fn name(&self) -> &'static str {
+        "worker"
     }
 
     fn share(&self) -> f64 {
@@ -52,6 +63,7 @@ struct Seat<'a> {
 pub(super) fn open(team: &mut Team, ticks: u64) {
     (team.turn_length, team.most_ticks) = (ticks, ticks);
     let first = optimize::lanes(team, true).into_iter().next();
+    first.iter().for_each(|lane| team.shared.credit(lane.name()));
     match first.filter(|_| !team.stopped()).map(|mut lane| lane.turn(team)) {
         Some(Err(Halt::Interrupted) | Ok(_)) | None => {}
         Some(Err(halt)) => team.shared.halt(halt),
@@ -176,9 +188,10 @@ impl<'a, 'p> Schedule<'a, 'p> {
             let complete = self.seats.iter().filter(|seat| seat.origin == Origin::Complete && is_ready(seat));
             let scale = left / complete.map(|seat| seat.lane.share()).sum::<f64>().max(f64::MIN_POSITIVE);
             let share = |seat: &Seat| seat.lane.share() * if seat.origin == Origin::Complete { scale } else { 1.0 };
-            let rank = |seat: &Seat| {
-                (share(seat) <= 0.0, seat.lane.delay() > self.searched, seat.used.max(self.now).to_bits())
-            };
+            // Side searches wait for presolve, after which they would have to be set up again.
+            let searched = if self.presolve_at.is_some() { 0 } else { self.searched };
+            let rank =
+                |seat: &Seat| (share(seat) <= 0.0, seat.lane.delay() > searched, seat.used.max(self.now).to_bits());
             let Some(next) = (0..self.seats.len())
                 .filter(|&index| is_ready(&self.seats[index]))
                 .min_by_key(|&index| rank(&self.seats[index]))
@@ -188,6 +201,7 @@ impl<'a, 'p> Schedule<'a, 'p> {
             let seat = &mut self.seats[next];
             let (share, team) = (share(seat), &mut self.teams[seat.team]);
             (team.turn_length, team.turn_spent) = ((self.elapsed / 4).clamp(FIRST_TURN, LONGEST_TURN), 0);
+            shared.credit(if let Origin::Subsolver(kind) = seat.origin { kind.name() } else { seat.lane.name() });
             let started = Instant::now();
             let turn = seat.lane.turn(team);
             let cost = if by_time { started.elapsed().as_nanos() as u64 / 10 } else { team.turn_spent }.max(1);

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use crate::clock::{Clock, Signal};
@@ -9,7 +10,7 @@ use crate::domain::Lit;
 use crate::error::Error;
 use crate::presolve::Objective;
 use crate::propagate::Halt;
-use crate::search::{Limits, Outcome, Progress, Solution, Stats, Status, Stop};
+use crate::search::{Event, Limits, LogEntry, Outcome, Progress, Solution, Stats, Status, Stop};
 
 /// Once the history is this long, steps closer together than a hundredth of the time so far are merged.
 const FULL_HISTORY: usize = 200;
@@ -41,6 +42,10 @@ pub(in crate::search) struct Shared<'a> {
     pub started: Instant,
     objective: Option<Objective>,
     listener: Listener<'a>,
+    /// Is told of each event, if somebody wants a log.
+    pub log: Option<&'a (dyn Fn(&LogEntry) + Sync)>,
+    /// For the log, what each thread is running.
+    sources: Mutex<Vec<(ThreadId, &'static str)>>,
     state: Mutex<State>,
     work: AtomicU64,
     conflicts: AtomicU64,
@@ -56,6 +61,8 @@ impl<'a> Shared<'a> {
             started,
             objective,
             listener,
+            log: None,
+            sources: Mutex::default(),
             state: Mutex::default(),
             work: 0.into(),
             conflicts: 0.into(),
@@ -65,6 +72,23 @@ impl<'a> Shared<'a> {
     /// A panic in a callback poisons the lock, but leaves the state whole.
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What this thread finds from now on comes from `source`.
+    pub fn credit(&self, source: &'static str) {
+        if self.log.is_some() {
+            let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
+            sources.retain(|entry| entry.0 != thread::current().id());
+            sources.push((thread::current().id(), source));
+        }
+    }
+
+    pub fn tell(&self, event: Event) {
+        if let Some(log) = self.log {
+            let sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
+            let source = sources.iter().find(|entry| entry.0 == thread::current().id()).map_or("", |entry| entry.1);
+            log(&LogEntry { seconds: self.started.elapsed().as_secs_f64(), source, event });
+        }
     }
 
     /// A clock for work that stops with the run.
@@ -174,6 +198,7 @@ impl<'a> Shared<'a> {
         }
         (state.best, state.best_value) = (Some(solution.clone()), value);
         state.stats.solutions += 1;
+        self.tell(Event::Solution(solution.objective()));
         self.advance(&mut state, Some(solution));
         if value.is_none() {
             self.end();
@@ -190,6 +215,8 @@ impl<'a> Shared<'a> {
         let raised = self.objective.is_some() && Some(bound) > state.bound && !state.proved;
         if raised {
             state.bound = Some(bound);
+            let bound = bound.min(state.best_value.unwrap_or(bound));
+            self.objective.iter().for_each(|objective| self.tell(Event::Bound(objective.signed(bound))));
             self.advance(&mut state, None);
         }
         raised
@@ -200,6 +227,7 @@ impl<'a> Shared<'a> {
         let mut state = self.state();
         if !std::mem::replace(&mut state.proved, true) {
             state.bound = state.best_value;
+            self.tell(Event::Proof);
             self.advance(&mut state, None);
         }
         self.end();
@@ -208,6 +236,12 @@ impl<'a> Shared<'a> {
     fn advance(&self, state: &mut State, solution: Option<&Solution>) {
         if state.best_value.is_some() && state.bound >= state.best_value {
             (state.bound, state.proved) = (state.best_value, true);
+            self.end();
+        } else if let Some((best, bound)) = state.best_value.zip(state.bound)
+            && let (gap, (amount, part)) = (best.saturating_sub(bound), self.limits.gaps)
+            && (gap <= amount || gap as f64 <= part * best.unsigned_abs() as f64)
+        {
+            state.stopped_by.get_or_insert(Stop::Gap);
             self.end();
         }
         let signed = |value: Option<i64>| Some(self.objective?.signed(value?));
@@ -253,6 +287,8 @@ impl<'a> Shared<'a> {
             (None, true) => Status::Infeasible,
             (None, false) => Status::Unknown,
         };
+        self.credit("result");
+        self.tell(Event::End(status));
         let done = proved || (best.is_some() && self.objective.is_none());
         Ok(Outcome {
             status,

@@ -4,10 +4,12 @@
 //! backtracks in order and flips decisions; above it, it learns and jumps. With learning off every level counts as below.
 //! So enumeration needs no blocking clauses, and a neighbourhood is one closed level.
 
+mod growth;
 mod path;
 
 use std::sync::Arc;
 
+pub(super) use self::growth::Extent;
 pub(super) use self::path::Path;
 use super::decide::Decider;
 use super::paced_lp::{PacedLp, Use};

@@ -27,6 +27,18 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    /// For the log.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Allocation => "allocation",
+            Self::FeedbackSet => "feedback set",
+            Self::Sourcing | Self::SourcingInRows => "sourcing",
+            Self::Repair => "distances",
+            Self::PairwiseCosts => "pairwise annealing",
+            Self::PairwiseBound => "message passing",
+        }
+    }
+
     /// Whether presolve has recovered something that this subsolver reads.
     pub fn gains_from(self, reductions: &Reductions) -> bool {
         match self {

@@ -78,6 +78,10 @@ impl<'a> Lane<'a> for TreeLane<'a> {
         Ok(Turn::Continue)
     }
 
+    fn name(&self) -> &'static str {
+        "relaxation"
+    }
+
     fn share(&self) -> f64 {
         self.plan.share
             * match &self.relaxation {

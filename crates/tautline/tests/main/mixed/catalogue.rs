@@ -5,7 +5,7 @@ use std::iter::successors;
 
 use tautline::prelude::*;
 
-use super::draw::{Draw, Rule};
+use super::draw::{Draw, Rule, Term};
 
 fn occurrences(values: &[i64], wanted: i64) -> i64 {
     values.iter().filter(|&&value| value == wanted).count() as i64
@@ -48,6 +48,8 @@ impl Draw {
             Self::disjunctive,
             Self::cumulative,
         ];
+        let more = [Self::sequence, Self::sequence, Self::reservoir, Self::rectangles, Self::bin_packing, Self::routes];
+        let kinds = if self.has_intervals && self.rng.bool() { &more[..] } else { &kinds };
         kinds[self.rng.usize(..kinds.len())](self)
     }
 
@@ -271,4 +273,83 @@ impl Draw {
                 && v[..len].iter().all(|&time| running(time).map(|task| v[2 * len + task]).sum::<i64>() <= v[3 * len])
         })
     }
+
+    /// The terms are the start, the length and the presence of each.
+    fn intervals(&mut self, count: usize) -> (Vec<Interval>, Vec<Term>) {
+        let (mut intervals, mut terms) = (Vec::new(), Vec::new());
+        for _ in 0..count {
+            let (start, (present, presence)) = (self.view(), self.booleans(1));
+            let length = if self.rng.u8(..4) == 0 { self.view() } else { constant(self.rng.i64(0..=2)) };
+            let (present, presence) =
+                if self.rng.bool() { (present[0], presence[0].clone()) } else { (BoolVar::TRUE, constant(1).1) };
+            intervals.push(Interval::optional(start.0, length.0, present));
+            terms.extend([start.1, length.1, presence]);
+        }
+        (intervals, terms)
+    }
+
+    fn sequence(&mut self) -> Rule {
+        let (count, most) = (self.rng.usize(0..=4), self.rng.i64(0..=2));
+        let ((intervals, terms), setups) = (self.intervals(count), self.numbers(16, 0..=most));
+        let constraint = no_overlap_with_setups(intervals, |a, b| setups[4 * a + b]);
+        Rule::of(&format!("no_overlap {setups:?}"), &terms, constraint, move |v| {
+            let mut order: Vec<usize> = (0..count).filter(|task| v[3 * task + 2] == 1).collect();
+            order.sort_by_key(|task| (v[3 * task], v[3 * task + 1]));
+            v.chunks(3).all(|task| task[1] >= 0)
+                && order
+                    .windows(2)
+                    .all(|pair| v[3 * pair[0]] + v[3 * pair[0] + 1] + setups[4 * pair[0] + pair[1]] <= v[3 * pair[1]])
+        })
+    }
+
+    fn reservoir(&mut self) -> Rule {
+        let (len, initial) = (self.rng.usize(0..=3), self.rng.i64(0..=3));
+        let terms = self.terms(2 * len..=2 * len);
+        Rule::of(
+            &format!("reservoir from {initial}"),
+            &terms,
+            reservoir(&terms[..len], &terms[len..], initial, 0..=4),
+            move |v| {
+                let level = |time: i64| {
+                    initial + (0..len).filter(|&event| v[event] <= time).map(|event| v[len + event]).sum::<i64>()
+                };
+                v[..len].iter().all(|&time| (0..=4).contains(&level(time)))
+            },
+        )
+    }
+
+    fn rectangles(&mut self) -> Rule {
+        let len = self.rng.usize(0..=3);
+        let (sides, terms) = self.intervals(2 * len);
+        Rule::of("no_overlap_2d", &terms, no_overlap_2d(&sides[..len], &sides[len..]), move |v| {
+            let meet = |a: usize, b: usize| {
+                [(a, b), (b, a)].iter().all(|&(a, b)| v[3 * a + 2] == 1 && v[3 * a] < v[3 * b] + v[3 * b + 1])
+            };
+            v.chunks(3).all(|side| side[1] >= 0) && pairs(len).all(|(a, b)| !(meet(a, b) && meet(len + a, len + b)))
+        })
+    }
+
+    fn bin_packing(&mut self) -> Rule {
+        let (terms, sizes) = (self.terms(3..=6), self.numbers(3, 0..=2));
+        Rule::of(&format!("bin_packing {sizes:?}"), &terms, bin_packing(&terms[..3], &sizes, &terms[3..]), move |v| {
+            let load = |bin: usize| (0..3).filter(|&item| v[item] == bin as i64).map(|item| sizes[item]).sum::<i64>();
+            v[..3].iter().all(|&bin| (0..v.len() as i64 - 3).contains(&bin))
+                && (3..v.len()).all(|place| v[place] == load(place - 3))
+        })
+    }
+
+    fn routes(&mut self) -> Rule {
+        let ((lits, terms), vehicles) = (self.booleans(6), self.rng.usize(1..=2));
+        let arcs = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 2)]
+            .into_iter()
+            .zip(lits)
+            .map(|((from, to), lit)| (from, to, lit));
+        Rule::of(&format!("{vehicles} routes"), &terms, routes_of_arcs(arcs, vehicles), move |v| {
+            v == [1, 0, 0, 1, 1, 0] || v == [1, 1, 0, 0, 0, 1] || vehicles == 2 && v == [1, 1, 1, 1, 0, 0]
+        })
+    }
+}
+
+fn constant(value: i64) -> (IntVar, Term) {
+    (value.into(), Term::of(&value.to_string(), &[], value.into(), move |_| Some(value)))
 }

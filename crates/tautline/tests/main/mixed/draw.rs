@@ -66,11 +66,13 @@ pub struct Draw {
     pub rng: Rng,
     pub model: Model,
     pub vars: Vec<IntVar>,
+    /// One model in three has intervals, reservoirs, rectangles, bins and routes too.
+    pub has_intervals: bool,
 }
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), model: Model::new(), vars: Vec::new() }
+        Self { rng: Rng::with_seed(seed), model: Model::new(), vars: Vec::new(), has_intervals: seed.is_multiple_of(3) }
     }
 
     /// Adds a variable, and returns its values.

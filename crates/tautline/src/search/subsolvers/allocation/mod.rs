@@ -91,6 +91,10 @@ impl<'a> Lane<'a> for AllocationLane {
         Ok(if self.take_turn(team) == Some(true) { Turn::Continue } else { Turn::Finished })
     }
 
+    fn name(&self) -> &'static str {
+        "allocation"
+    }
+
     fn share(&self) -> f64 {
         SHARE
     }

@@ -1,0 +1,7 @@
+include "tautline.mzn";
+
+predicate fzn_alternative(var opt int: span_start, var int: span_duration,
+                          array[int] of var opt int: start, array[int] of var int: duration) =
+  (occurs(span_start) \/ span_duration = 0) /\
+  tautline_alternative([deopt(span_start)] ++ [deopt(s) | s in start], [span_duration] ++ array1d(duration),
+                       [occurs(span_start)] ++ [occurs(s) | s in start]);

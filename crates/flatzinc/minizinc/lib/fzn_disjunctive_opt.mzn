@@ -1,0 +1,4 @@
+include "tautline.mzn";
+
+predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  tautline_no_overlap([deopt(s) | s in start], duration, [occurs(start[i]) /\ duration[i] > 0 | i in index_set(start)]);
