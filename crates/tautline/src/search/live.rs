@@ -174,14 +174,11 @@ fn descend(
     loop {
         let cutoff = best.as_ref().zip(objective).map(|(best, own)| own.var.lt(best.assignment().value(own.var)));
         member.searcher.change_assumptions(assumed.iter().copied().chain(cutoff).collect());
-        if objective.is_none() {
-            member.keep_limits();
-            let repaired = member.searcher.repair_best();
-            member.report();
-            if let Some(solution) = repaired? {
-                member.searcher.decider.best = Some(solution.clone());
-                return Ok(Finding::Solved(solution));
-            }
+        if objective.is_none()
+            && let Some(solution) = member.repair_best()?
+        {
+            member.searcher.decider.best = Some(solution.clone());
+            return Ok(Finding::Solved(solution));
         }
         let mut core = match member.run(end.saturating_sub(member.ticks()), u64::MAX)? {
             Verdict::Paused => return Ok(Finding::Open),

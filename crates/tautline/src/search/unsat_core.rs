@@ -96,7 +96,7 @@ pub(super) fn try_without_each(member: &mut Member, core: &mut Vec<Lit>) -> Resu
         member.searcher.engine.clock.ticks += core.len() as u64;
         let kept = core.iter().enumerate().filter(|entry| Some(entry.0) != left_out).map(|entry| *entry.1);
         member.searcher.assume(scopes.iter().copied().chain(kept));
-        match member.run(u64::MAX, u64::MAX)? {
+        match if member.repair_best()?.is_some() { Verdict::Solution } else { member.run(u64::MAX, u64::MAX)? } {
             Verdict::Solution => needed += 1,
             Verdict::Exhausted => core.clear(),
             // It keeps the order, and must contain all that are needed.

@@ -86,6 +86,14 @@ impl<'a> Member<'a> {
         verdict
     }
 
+    /// As [`Searcher::repair_best`], within the limits of the whole run.
+    pub fn repair_best(&mut self) -> Result<Option<Solution>, Halt> {
+        self.keep_limits();
+        let repaired = self.searcher.repair_best();
+        self.report();
+        repaired
+    }
+
     /// Looks for a better solution that has these literals, for so many conflicts, and publishes it.
     pub fn complete(&mut self, lits: Vec<Lit>, conflicts: u64) -> Result<Option<Solution>, Halt> {
         let searcher = &mut self.searcher;

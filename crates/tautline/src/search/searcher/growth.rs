@@ -73,7 +73,7 @@ impl Searcher<'_> {
     /// constraints that this breaks. That saves a descent through a large model after a small change.
     pub fn repair_best(&mut self) -> Result<Option<Solution>, Halt> {
         let (problem, mut path) = (Arc::clone(&self.problem), Path::default());
-        let Some(old) = self.decider.best.clone() else { return Ok(None) };
+        let Some(old) = self.decider.best.clone().filter(|_| self.role.learning) else { return Ok(None) };
         let (flat, count) = (&problem.flat, problem.flat.domains.var_count());
         let nearest = |domains: &Domains, index: usize| {
             let var = IntVar::plain(index, 0);
