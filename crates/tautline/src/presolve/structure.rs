@@ -43,6 +43,8 @@ pub(crate) struct Structure {
     pub digraphs: Vec<Digraph>,
     /// Whether the constraints are mostly distances, and reach most variables of the measure.
     pub is_mostly_distances: bool,
+    /// Whether there are distances, and a limit on changes from old values.
+    pub limits_changes: bool,
 }
 
 /// For each slot, the inequalities `slot ≥ Σ others` in which it is the term with the widest range, by their propagators.
@@ -92,6 +94,7 @@ impl Structure {
                 Statement::Maximum { result, .. } | Statement::DistinctCount { result, .. } if objective.is_some() => {
                     functions.insert(result.slot, number);
                 }
+                Statement::Changes { .. } => this.limits_changes = true,
                 Statement::Costs { total, terms } => this.totals.push((total, Arc::clone(terms))),
                 Statement::Sourcing { total, problem, counts } => {
                     this.sourcing.push((total, Arc::clone(problem), counts.to_vec()));
@@ -112,6 +115,7 @@ impl Structure {
             this.measure = reader.measure(objective, &functions);
         }
         let reaches = |vars: &[IntVar]| 2 * vars.iter().filter(|var| is_at_distance[var.index()]).count() >= vars.len();
+        this.limits_changes &= pairs > 0;
         this.has_many_rows = 4 * linear >= flat.propagators().len();
         this.is_mostly_distances = PAIRS_PER_OTHER * others.saturating_sub(FEW_OTHERS) < pairs
             && this.measure.as_ref().is_some_and(|(_, vars)| reaches(vars));

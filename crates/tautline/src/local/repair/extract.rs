@@ -18,6 +18,8 @@ pub(crate) struct Extract {
     pub network: Network,
     /// Pairs whose rule is only the distance of an `x + d ≤ y`. Most such pairs can exchange their values.
     pub orders: Vec<[u32; 2]>,
+    /// The old value of each variable, and how many of them may change.
+    pub changes: Option<(Vec<Option<i64>>, usize)>,
 }
 
 /// `None` if the network would be too large, or the clock is up.
@@ -28,7 +30,7 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool,
     let mut reader = Reader { vars: Vec::new(), numbers: FxHashMap::default(), rules: Vec::new(), closed: false };
     reader.number(only.unwrap_or_default());
     reader.closed = only.is_some();
-    let (mut distances, mut orders) = (Distances::default(), Vec::new());
+    let (mut distances, mut orders, mut changes) = (Distances::default(), Vec::new(), None);
     for (propagator, _) in flat.propagators().filter(|&(_, guard)| flat.is_enforced(guard)) {
         let (before, mut fits) = (reader.rules.len(), true);
         propagator.certainties(&flat.domains, |statement| {
@@ -38,6 +40,9 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool,
                 orders.push([x, y]);
                 fits &= reader.add(&[x], &[y], Gap::AtLeast(gap)).is_some();
             }
+            if let Statement::Changes { old, most } = statement {
+                changes.get_or_insert_with(|| (reader.number_all(old), most));
+            }
             if let (Statement::Costs { terms, .. }, true) = (statement, forbids_costs) {
                 fits &= reader.add_free_distances(terms).is_some();
             }
@@ -46,7 +51,8 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool,
         clock.spend(8 + 2 * (reader.rules.len() - before) as u64).ok().filter(|()| fits)?;
     }
     let network = Network::new(&values(&flat.domains, &reader.vars, clock)?, reader.rules, clock)?;
-    Some(Extract { vars: reader.vars, network, orders })
+    let changes = changes.map(|(old, most)| (reader.vars.iter().map(|var| old.get(var).copied()).collect(), most));
+    Some(Extract { vars: reader.vars, network, orders, changes })
 }
 
 /// The earlier and the later variable of a difference with a positive gap.
@@ -93,6 +99,12 @@ impl Reader {
             known => known.copied(),
         };
         vars.iter().filter_map(number).collect()
+    }
+
+    /// A variable without rules needs a number too, since it may have to change.
+    fn number_all(&mut self, old: &[(IntVar, i64)]) -> FxHashMap<IntVar, i64> {
+        self.number(&old.iter().map(|old| old.0).collect::<Vec<_>>());
+        old.iter().copied().collect()
     }
 
     fn add_free_distances(&mut self, terms: &Terms) -> Option<()> {

@@ -3,6 +3,8 @@ use std::collections::HashSet;
 use fastrand::Rng;
 
 use super::bound;
+use super::budget::Budget;
+use super::change_bound::needs_more_changes;
 use super::network::{Gap, Network, Rule};
 use super::weighting::Weighting;
 use crate::clock::Clock;
@@ -148,4 +150,37 @@ fn a_clique_proves_what_the_complete_search_could_not() {
     model.minimize_distinct(&vars);
     let outcome = model.solve(Limits::none().with_work(50_000_000)).unwrap();
     assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(25)));
+}
+
+#[test]
+fn the_bound_on_changes_refutes_only_what_has_no_solution() {
+    let (mut rng, mut refuted) = (Rng::with_seed(1), 0);
+    for case in cases() {
+        let Some(network) = Network::new(&case.domains, case.rules.clone(), &mut Clock::default()) else { continue };
+        let old: Vec<Option<i64>> = case.domains.iter().map(|_| (rng.u8(..8) > 0).then(|| rng.i64(-1..=1))).collect();
+        let changes =
+            |row: &Vec<i64>| row.iter().zip(&old).filter(|(new, old)| old.is_some_and(|old| old != **new)).count();
+        let Some(fewest) = case.solutions().iter().map(changes).min() else { continue };
+        let is_refuted = |most| needs_more_changes(&network, &old, most, &mut Clock::default()).unwrap();
+        assert!(!is_refuted(fewest), "{old:?}");
+        refuted += usize::from(fewest > 0 && is_refuted(fewest - 1));
+    }
+    assert!(refuted > 30, "only {refuted}");
+}
+
+#[test]
+fn a_budget_is_kept_at_every_step() {
+    let mut rng = Rng::with_seed(2);
+    for case in cases() {
+        let Some(network) = Network::new(&case.domains, case.rules.clone(), &mut Clock::default()) else { continue };
+        let (old, most): (Vec<_>, _) = (case.domains.iter().map(|_| Some(rng.i64(-1..=1))).collect(), rng.usize(..4));
+        let mut state = Weighting::new(network, rng.fork(), &mut Clock::default()).unwrap();
+        let Some(mut budget) = Budget::new(&mut state, &old, most) else { continue };
+        for _ in 0..50 {
+            assert!((0..old.len()).filter(|&var| Some(state.value(var)) != old[var]).count() <= most);
+            if !state.is_valid() {
+                budget.advance(&mut state);
+            }
+        }
+    }
 }

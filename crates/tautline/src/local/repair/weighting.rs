@@ -25,7 +25,7 @@ pub(crate) struct Weighting {
     /// No value from this position on is open.
     pub ceiling: usize,
     /// Table entries read or written since the ticks were last taken.
-    work: u64,
+    pub(super) work: u64,
     pub rng: Rng,
     position: Vec<u16>,
     /// For each variable and value, the weight of the rules that it would break, up to a constant for each variable.
@@ -129,6 +129,23 @@ impl Weighting {
         };
         let best = placements.iter().enumerate().map(rank).min().filter(|&best| best != i64::MAX)?;
         Some((placements[best as usize & 0x1_ffff], (best >> 32) as i32))
+    }
+
+    /// The units of a broken rule, in a random order.
+    pub(super) fn units_of(&self, violation: usize, rng: &mut Rng) -> [usize; 2] {
+        let mut ends = self.network.rules[self.broken[violation] as usize].ends;
+        ends.rotate_left(rng.usize(..2));
+        ends.map(|end| self.network.unit_of[end as usize] as usize)
+    }
+
+    /// The best move of a unit that is not tabu, with its change to the broken weight.
+    #[inline]
+    pub(super) fn best_move_of(&mut self, unit: usize) -> Option<(i32, (usize, Placement))> {
+        let (now, width) = (self.placement(unit), self.open.len());
+        let allowed = |state: &Self, to: Placement| {
+            (to != now) & state.is_open(to) & (state.tabu_until[unit * width + usize::from(to[0])] <= state.steps)
+        };
+        self.cheapest(unit, allowed).map(|(placement, cost)| (cost - self.cost(unit, now), (unit, placement)))
     }
 
     /// Changes between weighting and tabu search. Weights find the hard part of a network, and mislead where it has none.
@@ -249,17 +266,8 @@ impl Weighted for Weighting {
     }
 
     fn best_move(&mut self, violation: usize, rng: &mut Rng) -> Option<(f64, Self::Move)> {
-        let (mut ends, width) = (self.network.rules[self.broken[violation] as usize].ends, self.open.len());
-        ends.rotate_left(rng.usize(..2));
-        let of_end = |end: u32| {
-            let unit = self.network.unit_of[end as usize] as usize;
-            let now = self.placement(unit);
-            let allowed = |state: &Self, to: Placement| {
-                (to != now) & state.is_open(to) & (state.tabu_until[unit * width + usize::from(to[0])] <= state.steps)
-            };
-            self.cheapest(unit, allowed).map(|(placement, cost)| (cost - self.cost(unit, now), (unit, placement)))
-        };
-        ends.into_iter().filter_map(of_end).min_by_key(|best| best.0).map(|(change, chosen)| (change.into(), chosen))
+        let moves = self.units_of(violation, rng).into_iter().filter_map(|unit| self.best_move_of(unit));
+        moves.min_by_key(|best| best.0).map(|(change, chosen)| (change.into(), chosen))
     }
 
     fn raise(&mut self, violation: usize) {

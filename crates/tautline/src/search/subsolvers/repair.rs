@@ -7,6 +7,8 @@ use fastrand::Rng;
 use super::spacing::Spacing;
 use crate::domain::IntVar;
 use crate::local::pairwise::read::Goal;
+use crate::local::repair::budget::Budget;
+use crate::local::repair::change_bound::needs_more_changes;
 use crate::local::repair::extract::{Extract, extract};
 use crate::local::repair::weighting::Weighting;
 use crate::local::repair::{bound, palette};
@@ -27,6 +29,9 @@ const MOST_REFUSALS: u32 = 30;
 const MOST_PRICED_PAIRS: usize = 5000;
 const TICKS_PER_RULE: u64 = 3000;
 
+/// A limit on changes that is easy to keep is kept within so many steps.
+const STEPS_BEFORE_PROOF: u64 = 50_000;
+
 /// What the search looks for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Aim {
@@ -36,11 +41,14 @@ enum Aim {
     Least(Measure),
 }
 
-/// For a model of distances that wants few or low values, or a small one with costs for being close.
+/// For a model of distances that wants few changes or few or low values, or a small one with costs for being close.
 pub(super) fn plan(problem: &Problem) -> Option<WorkerPlan> {
     let (structure, workers) = (&problem.structure, &problem.strategy().workers);
     if workers.iter().any(|worker| worker.share >= DOMINANT_SHARE) {
         return None;
+    }
+    if structure.limits_changes {
+        return Some(WorkerPlan::new(SHARE, Repair::for_any_solution));
     }
     if let Some((measure, vars)) = structure.measure.clone().filter(|_| structure.is_mostly_distances) {
         let cells = OnceLock::new();
@@ -73,6 +81,9 @@ struct Search {
     vars: Vec<IntVar>,
     orders: Vec<[u32; 2]>,
     state: Weighting,
+    budget: Option<Budget>,
+    /// The old values and the most changes, until a proof that those are too few has been tried.
+    changes: Option<(Vec<Option<i64>>, usize)>,
     /// The highest value, or the number of values, that the open values are chosen to beat.
     to_beat: Option<i64>,
     steps: u64,
@@ -82,13 +93,13 @@ struct Search {
 
 impl Repair {
     pub fn for_any_solution(team: &mut Team) -> Self {
-        Self::new(team, Aim::AnySolution, None)
+        if team.best().is_some() { Self(None) } else { Self::new(team, Aim::AnySolution, None) }
     }
 
     fn new(team: &mut Team, aim: Aim, vars: Option<&[IntVar]>) -> Self {
         let mut clock = team.shared.clock();
         let extract = extract(&team.problem.flat, vars, aim == Aim::NoCost, &mut clock);
-        let search = extract.and_then(|Extract { vars, network, orders }| {
+        let search = extract.and_then(|Extract { vars, network, orders, changes }| {
             if let (Aim::Least(Measure::DistinctValues { factor, offset }), 0) = (aim, team.thread()) {
                 let fewest = bound::fewest_values(&network, &mut clock).ok()?;
                 if let Ok(bound) = i64::try_from(i128::from(factor) * fewest as i128 + offset) {
@@ -97,13 +108,17 @@ impl Repair {
             }
             let rules = network.rules.len().min(MOST_PRICED_PAIRS) as u64;
             let ticks_left = if aim == Aim::NoCost { TICKS_PER_RULE * rules } else { u64::MAX };
-            let state = Weighting::new(network, Rng::with_seed(team.seed()), &mut clock).ok()?;
+            let mut state = Weighting::new(network, Rng::with_seed(team.seed()), &mut clock).ok()?;
+            let changes = changes.filter(|_| aim == Aim::AnySolution);
+            let budget = changes.as_ref().and_then(|(old, most)| Budget::new(&mut state, old, *most));
             Some(Search {
                 aim,
                 ticks_left,
                 vars,
                 orders,
                 state,
+                budget,
+                changes: changes.filter(|_| team.thread() == 0),
                 to_beat: None,
                 steps: 0,
                 steps_to_exchange: EXCHANGE_STEPS,
@@ -132,6 +147,13 @@ impl Search {
                 self.step();
             } else if !self.offer(team) {
                 return false;
+            }
+            if let Some((old, most)) = self.changes.take_if(|_| self.steps >= STEPS_BEFORE_PROOF) {
+                let mut clock = team.shared.clock();
+                if needs_more_changes(&self.state.network, &old, most, &mut clock).is_ok_and(|is_proved| is_proved) {
+                    team.shared.prove();
+                }
+                team.spend(clock.ticks);
             }
             let ticks = self.state.take_ticks();
             self.ticks_left = self.ticks_left.saturating_sub(ticks);
@@ -181,6 +203,7 @@ impl Search {
                 self.state.ceiling = self.state.open.len();
                 self.to_beat = None;
             }
+            self.budget = None;
             self.state.scatter();
         }
         self.aim != Aim::NoCost && self.refusals < MOST_REFUSALS && self.aim_below_best(team)
@@ -211,7 +234,10 @@ impl Search {
     }
 
     fn step(&mut self) {
-        self.state.advance();
+        match &mut self.budget {
+            Some(budget) => budget.advance(&mut self.state),
+            None => self.state.advance(),
+        }
         self.steps += 1;
         if self.aim == Aim::Least(Measure::Highest) && self.steps.is_multiple_of(METHOD_STEPS * self.vars.len() as u64)
         {

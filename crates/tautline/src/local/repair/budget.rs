@@ -1,0 +1,110 @@
+//! Repair with few changes from old values. Whenever a move passes the limit, the changed unit that is missed least goes
+//! back, as in the exchange step of NuMVC (Cai, Su, Luo and Sattar 2013).
+
+use fastrand::Rng;
+
+use super::network::Placement;
+use super::weighting::Weighting;
+use crate::local::weighting::Weighted;
+
+/// A unit that has changed stays so for at least so many steps.
+const STAY_STEPS: u64 = 2;
+
+pub(crate) struct Budget {
+    /// For each unit, the old placement if it is allowed. Other units move for nothing.
+    homes: Vec<Option<Placement>>,
+    /// How many more units than those of `away` may leave their old placement.
+    room: usize,
+    /// The units that have left it, each with the step at which it did.
+    away: Vec<(usize, u64)>,
+    steps: u64,
+}
+
+impl Budget {
+    /// Moves the units to their `old` values, given for each variable. `None` if those that must change are more than `most`.
+    ///
+    /// A unit of two variables is taken to use up two changes, and then every unit is.
+    pub fn new(state: &mut Weighting, old: &[Option<i64>], mut most: usize) -> Option<Self> {
+        let (mut homes, mut size) = (Vec::new(), 1);
+        for unit in 0..state.network.units.len() {
+            let (network, vars) = (&state.network, state.network.units[unit].vars);
+            let olds = vars.map(|var| old.get(var as usize).copied().flatten());
+            let is_old = |placement: &&Placement| {
+                (0..2).all(|side| olds[side].is_none_or(|old| network.values[usize::from(placement[side])] == old))
+            };
+            let count = olds.iter().flatten().count();
+            let home = network.placements(unit).iter().find(is_old).copied().filter(|_| count > 0);
+            match home {
+                Some(home) => state.place(unit, home),
+                None => most = most.checked_sub(count)?,
+            }
+            size = size.max(count);
+            homes.push(home);
+        }
+        Some(Self { homes, room: most / size, away: Vec::new(), steps: 0 })
+    }
+
+    /// Some rule is broken.
+    pub fn advance(&mut self, state: &mut Weighting) {
+        let mut rng = state.rng.fork();
+        self.steps += 1;
+        let may_return = self.away.iter().filter(|away| self.room == 0 && away.1 + STAY_STEPS <= self.steps);
+        let loss =
+            |unit: usize| Some((state.cost(unit, self.homes[unit]?) - state.cost(unit, state.placement(unit)), unit));
+        let returning = may_return.filter_map(|away| loss(away.0)).min_by_key(|loss| loss.0);
+        state.work += 4 * self.away.len() as u64;
+        Exchange { budget: self, state, returning }.step(&mut rng);
+    }
+}
+
+struct Exchange<'a> {
+    budget: &'a mut Budget,
+    state: &'a mut Weighting,
+    /// With no room left: the weight that a unit would break by going back, and that unit.
+    returning: Option<(i32, usize)>,
+}
+
+impl Weighted for Exchange<'_> {
+    type Move = (usize, Placement);
+
+    const SAMPLE: usize = Weighting::SAMPLE;
+    const UPHILL_ODDS: u32 = Weighting::UPHILL_ODDS;
+
+    fn violations(&self) -> usize {
+        self.state.violations()
+    }
+
+    fn best_move(&mut self, violation: usize, rng: &mut Rng) -> Option<(f64, Self::Move)> {
+        let units = self.state.units_of(violation, rng);
+        let priced = |unit: usize| {
+            let is_home = self.budget.homes[unit] == Some(self.state.placement(unit));
+            let toll = if is_home && self.budget.room == 0 { self.returning?.0 } else { 0 };
+            self.state.best_move_of(unit).map(|(change, chosen)| (change + toll, chosen))
+        };
+        units.into_iter().filter_map(priced).min_by_key(|best| best.0).map(|(change, chosen)| (change.into(), chosen))
+    }
+
+    fn raise(&mut self, violation: usize) {
+        self.state.raise(violation);
+    }
+
+    fn age(&mut self) {
+        self.state.age();
+    }
+
+    fn make(&mut self, (unit, placement): Self::Move, rng: &mut Rng) {
+        let (home, now) = (self.budget.homes[unit], self.state.placement(unit));
+        if home == Some(now) {
+            if let Some((other, home)) = self.returning.and_then(|(_, other)| Some((other, self.budget.homes[other]?)))
+            {
+                self.make((other, home), rng);
+            }
+            self.budget.room -= 1;
+            self.budget.away.push((unit, self.budget.steps));
+        } else if home == Some(placement) {
+            self.budget.room += 1;
+            self.budget.away.retain(|away| away.0 != unit);
+        }
+        self.state.make((unit, placement), rng);
+    }
+}
