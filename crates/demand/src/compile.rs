@@ -49,7 +49,7 @@ impl Compiled {
 
         let pairs =
             instance.links().iter().map(|link| link.cells.map(|cell| network.demand(cell)).iter().product::<usize>());
-        let is_large = (network.call_count() * bottleneck.bound as usize).max(pairs.sum()) > LARGE;
+        let is_large = network.call_count().saturating_mul(bottleneck.bound as usize).max(pairs.sum()) > LARGE;
         // The engine keeps state for each value of a narrow domain, and of a wide one only the bounds.
         let declared_ceiling = if is_large { enough as i64 + HEADROOM } else { ceiling };
 

@@ -12,7 +12,7 @@ pub const MAX_CELLS: usize = 200_000;
 /// The most frequencies that all cells may demand together.
 pub const MAX_DEMAND: usize = 200_000;
 /// The largest spacing or distance.
-pub const MAX_SEPARATION: u32 = 1_000_000;
+pub const MAX_SEPARATION: u32 = 1_000_000_000;
 /// The limit on the demands at both ends of each link, summed over the links. The model's size follows it.
 pub const MAX_LINK_ENDS: usize = 10_000_000;
 

@@ -1,7 +1,7 @@
 //! From an instance to an answer.
 
 use tautline::prelude::*;
-use tautline::{Stats, Stop, Team, Turn, Worker};
+use tautline::{Stats, Stop};
 
 use crate::{Answer, Compiled, Error, Instance, Method, Options};
 
@@ -47,10 +47,7 @@ impl Compiled {
         }
 
         let mut model = branching_on(VarChoice::Degree);
-        if let Some(best) = first.solution() {
-            let start = Start(self.calls.iter().map(|&call| (call, best[call])).collect());
-            model.strategy_mut().worker(1.0, move |_| start.clone());
-        }
+        first.solution().into_iter().for_each(|best| model.hint_solution(best));
         let second = model.solve(settings.limits(limits.after(first.stats())))?;
         Ok(self.answer(&second).after(self.answer(&first)))
     }
@@ -64,16 +61,5 @@ impl Compiled {
             stats: *outcome.stats(),
             history: outcome.history().to_vec(),
         }
-    }
-}
-
-/// Hands a known plan to a new search, which then looks only for better ones.
-#[derive(Clone)]
-struct Start(Vec<(IntVar, i64)>);
-
-impl Worker for Start {
-    fn run(&mut self, team: &mut Team) -> Turn {
-        team.propose(self.0.drain(..));
-        Turn::Finished
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tautline_io::{self as io, ErrorKind, Names, check_limit, quoted};
 
-use crate::format::scenario;
+use crate::format::{scenario, tables};
 use crate::{Cell, Error, Relation, limits};
 
 /// A valid GSM network: its spectrum, cells, separations and interference.
@@ -55,8 +55,11 @@ impl Instance {
         InstanceBuilder { general: General::new(spectrum), cells: Vec::new(), relations: Vec::new() }
     }
 
-    /// Reads a COST 259 scenario file.
+    /// Reads a COST 259 scenario file, or a folder or a workbook with the tables `network`, `cells` and `relations`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        if path.as_ref().is_dir() || io::is_table(&path) {
+            return Ok(tables::read(&io::Tables::open(&path, &tables::NAMES)?).map_err(|error| error.in_file(path))?);
+        }
         Ok(io::read(path, scenario::parse)?)
     }
 

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
-use tautline_io::{self as io, csv, json};
+use tautline_io::{self as io, json};
 
-use crate::format::assignment;
+use crate::check::{channels_by_cell, interference};
+use crate::format::{assignment, plan_table};
 use crate::{Error, Instance};
 
 /// The channel of one TRX, and whether re-planning may change it.
@@ -52,10 +53,19 @@ impl Plan {
         Self::default()
     }
 
-    /// Reads a COST 259 assignment or a JSON solution, whichever the file holds.
+    /// Reads a table, a COST 259 assignment or a JSON solution, whichever the file holds.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let is_json = |text: &str| io::extension(&path) == "json" || text.trim_start().starts_with('{');
-        Ok(io::read(&path, |text| if is_json(text) { parse_json(text) } else { assignment::parse(text) })?)
+        let parse = |text: &str| match text.trim_start() {
+            start if io::extension(&path) == "json" || start.starts_with('{') => parse_json(text),
+            start if io::is_table(&path) && !start.starts_with("FORMAT") => plan_table::parse(text),
+            _ => assignment::parse(text),
+        };
+        Ok(io::read_table(&path, "plan", parse)?)
+    }
+
+    /// Reads a table with the columns `cell` and `channel`, and perhaps `trx`, `role` and `fixed`.
+    pub fn from_csv(text: &str) -> Result<Self, Error> {
+        Ok(plan_table::parse(text)?)
     }
 
     /// Reads the text of a COST 259 assignment.
@@ -80,17 +90,17 @@ impl Plan {
 
     /// The plan as CSV, with a row for each TRX of `instance`.
     pub fn to_csv(&self, instance: &Instance) -> String {
-        let mut table = csv::Writer::new(&["cell", "site", "sector", "trx", "role", "channel", "fixed"]);
-        for cell in instance.cells() {
-            for index in 0..cell.demand {
-                let trx = self.trx(&cell.id, index);
-                table.text(&cell.id).text(&cell.site).number(cell.sector).number(index);
-                table.text(if index == 0 { "BCCH" } else { "TCH" });
-                table.number(trx.channel().map_or_else(String::new, |channel| channel.to_string()));
-                table.text(if matches!(trx, Trx::Fixed(_)) { "yes" } else { "no" }).end_row();
-            }
-        }
-        table.finish()
+        plan_table::write(self, instance, None)
+    }
+
+    /// As [`to_csv`](Self::to_csv), with each TRX's channel in an earlier plan, and whether it has changed.
+    pub fn to_csv_beside(&self, instance: &Instance, earlier: &Plan) -> String {
+        plan_table::write(self, instance, Some(earlier))
+    }
+
+    /// The interference between the TRXs that have a channel, whether or not the plan is valid.
+    pub fn interference(&self, instance: &Instance) -> f64 {
+        interference(instance, &channels_by_cell(instance, self))
     }
 
     /// Sets the TRXs of the cell `id`. A bare channel is changeable.

@@ -38,6 +38,24 @@ impl Decimal {
             .ok_or_else(|| Error::new(ErrorKind::TooLarge, format!("{self} is too large")))
     }
 
+    /// Its decimal places, without zeros at the end.
+    pub fn places(self) -> u32 {
+        self.0.scale()
+    }
+
+    /// The number `units` / 10^`places`, if that has at most 28 digits.
+    pub fn from_wide(units: i128, places: u32) -> Option<Self> {
+        let zeros = (1..=places)
+            .take_while(|&zeros| 10_i128.checked_pow(zeros).is_some_and(|power| units % power == 0))
+            .count() as u32;
+        rust_decimal::Decimal::try_from_i128_with_scale(units / 10_i128.pow(zeros), places - zeros).ok().map(Self)
+    }
+
+    /// As [`scaled`](Self::scaled), in 128 bits.
+    pub fn scaled_wide(self, places: u32) -> Option<i128> {
+        self.0.mantissa().checked_mul(10_i128.checked_pow(places.checked_sub(self.places())?)?)
+    }
+
     fn with_exponent(digits: &str, exponent: i16) -> Option<Self> {
         let base = rust_decimal::Decimal::from_str_exact(digits).ok()?.normalize();
         let scale = i64::from(base.scale()) - i64::from(exponent);

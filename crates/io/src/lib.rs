@@ -1,7 +1,8 @@
 //! Input as people save it, shared by the Tautline problem crates.
 //!
 //! [`read`] decodes a file and hands its text to a parser built from [`json`], [`csv`] or a [`Cursor`]. Whatever goes
-//! wrong is one [`Error`] that names the file, the place and the cause.
+//! wrong is one [`Error`] that names the file, the place and the cause. [`Tables`] finds tables in a folder or a workbook, and
+//! [`record_reading`] tells what a reader skipped.
 //!
 //! ```
 //! use tautline_io::{Names, json};
@@ -25,11 +26,15 @@ mod error;
 pub mod json;
 mod names;
 mod record;
+mod tables;
 mod text;
+mod workbook;
 
 pub use cursor::{Cursor, Token};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Result, check_limit};
-pub use names::{Names, did_you_mean, quoted};
-pub use record::record_reads;
+pub use names::{Names, Spellings, did_you_mean, quoted};
+pub use record::{Reading, TableReading, notice, record_reading, record_reads};
+pub use tables::{Tables, is_table, read_table};
 pub use text::{MAX_FILE_BYTES, decode, extension, read, read_text};
+pub use workbook::{MAX_UNPACKED_BYTES, sheets};

@@ -73,6 +73,33 @@ impl Index<usize> for Names {
     }
 }
 
+/// Makes one name of those that differ only in letter case or spaces.
+#[derive(Clone, Debug, Default)]
+pub struct Spellings(HashMap<String, String>);
+
+impl Spellings {
+    /// The first spelling of `name` that was seen. If that is another, there is a [notice](crate::notice).
+    pub fn unify(&mut self, name: &str) -> &str {
+        let first = self.0.entry(Self::key(name)).or_insert_with(|| name.to_owned());
+        if first != name {
+            crate::notice(format!("{} is taken as {}", quoted(name), quoted(first)));
+        }
+        first
+    }
+
+    /// The first spelling of `name`, if it has been seen.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(&Self::key(name)).map(String::as_str)
+    }
+
+    fn key(name: &str) -> String {
+        name.chars()
+            .filter(|&letter| !letter.is_whitespace() && !matches!(letter, '\u{200B}' | '\u{FEFF}'))
+            .flat_map(char::to_lowercase)
+            .collect()
+    }
+}
+
 /// The user's `text` for a message: in quotes, with control characters escaped, and cut if long.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(SHOWN_CHARACTERS) {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::record::{record, with_source};
 use crate::{Error, ErrorKind, Result};
 
 /// The largest file that is read: 512 MiB.
@@ -15,23 +16,30 @@ pub const MAX_FILE_BYTES: u64 = 512 << 20;
 const NOT_TEXT: [(&[u8], &str); 6] = [
     (b"\x1F\x8B", "this is a gzip archive; unpack it first"),
     (b"\xFD7zXZ\0", "this is an xz archive; unpack it first"),
-    (b"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"),
-    (b"\xD0\xCF\x11\xE0", "this is an Office document; save the sheet as CSV"),
+    (b"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or give a workbook the ending .xlsx"),
+    (b"\xD0\xCF\x11\xE0", "this is an old or locked Office document; save it as .xlsx without a password, or as CSV"),
     (b"\xFF\xFE\0\0", "this is UTF-32 text; save it as UTF-8"),
     (b"\0\0\xFE\xFF", "this is UTF-32 text; save it as UTF-8"),
 ];
 
 /// Decodes the file and parses its text. Any error names the file.
 pub fn read<T>(path: impl AsRef<Path>, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-    parse(&read_text(&path)?).map_err(|error| error.in_file(path))
+    parse_from(path.as_ref(), &read_text(&path)?, parse)
+}
+
+pub(crate) fn parse_from<T>(source: &Path, text: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    with_source(source, || parse(text)).map_err(|error| error.in_file(source))
 }
 
 /// The [decoded](decode) text of a file of at most [`MAX_FILE_BYTES`].
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
-    let path = path.as_ref();
+    decode(read_bytes(path.as_ref())?).map_err(|error| error.in_file(path))
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let refused = |error| Error::io(path, &error);
     let file = File::open(path).map_err(refused)?;
-    crate::record::note(path);
+    record(|reading| reading.files.push(path.into()));
     let size = file.metadata().map_err(refused)?.len();
     let mut bytes = Vec::new();
     if size <= MAX_FILE_BYTES {
@@ -43,7 +51,7 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
         let cause = format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Error::new(ErrorKind::TooLarge, cause).in_file(path));
     }
-    decode(bytes).map_err(|error| error.in_file(path))
+    Ok(bytes)
 }
 
 /// The extension of `path` in lower case, or nothing.

@@ -54,12 +54,17 @@ impl Plan {
         }
     }
 
-    /// Reads a plan from a JSON file: a bare solution, or a whole answer of the command line.
+    /// Reads a plan from a table, or else from a JSON file: a bare solution, or a whole answer of the command line.
     ///
     /// # Errors
     /// If the file cannot be read or is not a plan.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(tautline_io::read(path, |text| json::parse_solution(text, Ok))?)
+        let parse = if tautline_io::is_table(&path) {
+            crate::format::csv::parse
+        } else {
+            |text: &str| json::parse_solution(text, Ok)
+        };
+        Ok(tautline_io::read_table(path, "plan", parse)?)
     }
 
     /// Reads a plan from JSON text, as [`read`](Self::read) does.

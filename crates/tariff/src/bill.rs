@@ -39,6 +39,8 @@ pub struct ServiceBill {
     pub extra: i64,
     /// The price of each extra unit, if the contract sells any.
     pub rate: Option<Money>,
+    /// `units` and `extra` count in steps of 10⁻ᵖ units, for this p.
+    pub unit_places: u32,
 }
 
 impl Bill {
@@ -79,6 +81,6 @@ impl ContractBill {
 impl ServiceBill {
     /// The price of the extra units.
     pub fn charge(&self) -> Money {
-        self.rate.unwrap_or_default() * self.extra
+        self.rate.unwrap_or_default().per_step(self.unit_places) * self.extra
     }
 }

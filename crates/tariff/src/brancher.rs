@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tautline::{Brancher, IntVar, Lit, Node, Sourcing};
+use tautline::{Brancher, IntVar, Lit, Node};
 
 use crate::compile::Variables;
 use crate::market::Market;
@@ -12,7 +12,6 @@ use crate::market::Market;
 #[derive(Clone)]
 pub(crate) struct CountBrancher {
     pub market: Arc<Market>,
-    pub sourcing: Arc<Sourcing>,
     pub variables: Arc<Variables>,
     pub proposed: Option<Vec<i64>>,
 }
@@ -38,7 +37,7 @@ impl Brancher for CountBrancher {
         }
         let counts: Vec<i64> = self.variables.counts.iter().map(|&count| node.lb(count)).collect();
         if best.is_none() && self.proposed.replace(counts.clone()).as_ref() != Some(&counts) {
-            let spread = self.sourcing.amounts(&counts).ok()??;
+            let spread = self.market.spread(&counts).ok()??;
             node.propose(self.variables.of_plan(&self.market, &counts, spread));
         }
         best.map(|(_, decision)| decision)

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use tautline_io::quoted;
 
-use crate::{Bill, Condition, Contract, ContractBill, Instance, Money, Plan, Rule, ServiceBill, Subject};
+use crate::{Bill, Condition, Contract, ContractBill, Instance, Money, Plan, Rule, ServiceBill, Subject, units};
 
 /// One way in which a plan is not valid.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,33 +30,56 @@ pub enum Violation {
     Usage { service: String, carried: i64, usage: i64 },
     /// The `rule` at this `index` of [`Instance::rules`] is broken.
     Rule { index: usize, rule: Rule },
+    /// The plan's units have more decimal places than the instance's `unit_places`.
+    TooFine { unit_places: u32 },
+    /// The units of this `violation` count in steps of 10^-`unit_places`.
+    InSteps { unit_places: u32, violation: Box<Violation> },
 }
 
 impl Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, 0)
+    }
+}
+
+impl Violation {
+    fn write(&self, f: &mut fmt::Formatter<'_>, places: u32) -> fmt::Result {
+        let shown = |steps: &i64| units::from_steps(*steps, places);
         match self {
+            Violation::TooFine { unit_places } => write!(
+                f,
+                "the plan's units have more than the {unit_places} decimal places of the usage and the offers"
+            ),
+            Violation::InSteps { unit_places, violation } => violation.write(f, (*unit_places).min(units::MOST_PLACES)),
             Violation::UnknownContract { contract } => write!(f, "there is no contract {}", quoted(contract)),
             Violation::UnknownService { service } => write!(f, "there is no service {}", quoted(service)),
             Violation::Count { contract, count, max } => {
                 write!(f, "the count of {} is {count}, which is not from 0 to {max}", quoted(contract))
             }
             Violation::NegativeUnits { contract, service, units } => {
-                write!(f, "{} carries {units} units of {}", quoted(contract), quoted(service))
+                write!(f, "{} carries {} units of {}", quoted(contract), shown(units), quoted(service))
             }
             Violation::NotSigned { contract } => write!(f, "{} is used but not signed", quoted(contract)),
             Violation::Cap { contract, units, room } => {
-                write!(f, "{} carries {units} units, but its caps allow {room}", quoted(contract))
+                write!(f, "{} carries {} units, but its caps allow {}", quoted(contract), shown(units), shown(room))
             }
             Violation::NoRate { contract, service, extra } => {
                 write!(
                     f,
-                    "{} has no rate for {}, but carries {extra} units above its allowance",
+                    "{} has no rate for {}, but carries {} units above its allowance",
                     quoted(contract),
-                    quoted(service)
+                    quoted(service),
+                    shown(extra)
                 )
             }
             Violation::Usage { service, carried, usage } => {
-                write!(f, "{carried} units of {} are carried, but its usage is {usage}", quoted(service))
+                write!(
+                    f,
+                    "{} units of {} are carried, but its usage is {}",
+                    shown(carried),
+                    quoted(service),
+                    shown(usage)
+                )
             }
             Violation::Rule { index, rule } => write!(f, "rule {} is broken: {rule}", index + 1),
         }
@@ -94,6 +117,10 @@ impl<'a> Ledger<'a> {
             bill: Bill { contracts: Vec::new() },
             violations: Vec::new(),
         };
+        if plan.unit_places > instance.unit_places {
+            ledger.violations.push(Violation::TooFine { unit_places: instance.unit_places });
+            return ledger;
+        }
         let units = ledger.enter(plan);
         for (index, (contract, units)) in instance.contracts.iter().zip(&units).enumerate() {
             ledger.price(contract, ledger.counts[index], units);
@@ -111,7 +138,23 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn into_bill(self) -> Result<Bill, Vec<Violation>> {
-        if self.violations.is_empty() { Ok(self.bill) } else { Err(self.violations) }
+        let unit_places = self.instance.unit_places;
+        let in_steps = |violation: Violation| match violation {
+            Violation::NegativeUnits { .. }
+            | Violation::Cap { .. }
+            | Violation::NoRate { .. }
+            | Violation::Usage { .. }
+                if unit_places > 0 =>
+            {
+                Violation::InSteps { unit_places, violation: Box::new(violation) }
+            }
+            _ => violation,
+        };
+        if self.violations.is_empty() {
+            Ok(self.bill)
+        } else {
+            Err(self.violations.into_iter().map(in_steps).collect())
+        }
     }
 
     /// Looks up the plan's names, and returns the units of each service on each contract.
@@ -126,6 +169,7 @@ impl<'a> Ledger<'a> {
             }
         }
         for (contract, service, units) in plan.usage() {
+            let units = plan.in_steps_of(self.instance, units).unwrap_or(0);
             match (contract_names.get(contract), service_names.get(service)) {
                 (None, _) => _ = unknown_contracts.insert(contract),
                 (_, None) => _ = unknown_services.insert(service),
@@ -158,7 +202,8 @@ impl<'a> Ledger<'a> {
             self.violations.extend((!units.is_empty()).then(|| Violation::NotSigned { contract: name() }));
             return;
         }
-        let load = units.values().fold(0, |sum: i64, &units| sum.saturating_add(units));
+        let in_month = |run| units.range(run).fold(0, |sum: i64, (_, &units)| sum.saturating_add(units));
+        let load = self.instance.market.runs().map(in_month).max().unwrap_or(0);
         if let Some(room) = contract.cap.map(|cap| cap.saturating_mul(count)).filter(|&room| load > room) {
             self.violations.push(Violation::Cap { contract: name(), units: load, room });
         }
@@ -173,7 +218,13 @@ impl<'a> Ledger<'a> {
             if extra > 0 && rate.is_none() {
                 self.violations.push(Violation::NoRate { contract: name(), service: service.into(), extra });
             }
-            services.push(ServiceBill { service: service.into(), units, extra, rate });
+            services.push(ServiceBill {
+                service: service.into(),
+                units,
+                extra,
+                rate,
+                unit_places: self.instance.unit_places,
+            });
         }
         self.bill.contracts.push(ContractBill {
             contract: name(),
@@ -186,13 +237,13 @@ impl<'a> Ledger<'a> {
 
     fn keeps(&self, rule: &Rule) -> bool {
         let count = |name: &str| self.instance.contract_names.get(name).map_or(0, |contract| self.counts[contract]);
-        let holds = |condition: &Condition| {
-            condition.admits(match &condition.subject {
-                Subject::Contract(name) => count(name),
-                Subject::Service(name) => {
-                    self.instance.service_names.get(name).map_or(0, |service| self.carried[service])
-                }
-            })
+        let usage = |name: &str| match &self.instance.averaged {
+            Some(averaged) => averaged.service_names.get(name).map(|service| averaged.services[service].usage),
+            None => self.instance.service_names.get(name).map(|service| self.carried[service]),
+        };
+        let holds = |condition: &Condition| match &condition.subject {
+            Subject::Contract(name) => condition.admits(count(name), 0),
+            Subject::Service(name) => condition.admits(usage(name).unwrap_or(0), self.instance.unit_places),
         };
         match rule {
             Rule::TotalAtMost(most) => {

@@ -6,7 +6,8 @@ use tautline::prelude::*;
 
 use crate::brancher::CountBrancher;
 use crate::market::Market;
-use crate::{Alternative, Bill, Error, Instance, Method, Options, Plan, check};
+use crate::validate::MAX_COPIES;
+use crate::{Alternative, Bill, Contract, Error, Instance, Method, Options, Plan, check};
 
 /// A model of an instance, with handles to its variables. Add any constraint, and every search respects it.
 #[derive(Clone)]
@@ -38,7 +39,18 @@ pub(crate) fn compile_within(
         let pairs = instance.contracts.len() * instance.services.len();
         tautline_io::check_limit("pairs of contract and service for this method", pairs, MAX_PAIRS_WITH_UNITS)?;
     }
-    let Some((mut model, variables)) = build(&instance.market, options, limits) else { return Ok(None) };
+    let mut market = Arc::clone(&instance.market);
+    // A dearer plan may differ only by copies that are of no use.
+    for (place, _) in instance
+        .contracts
+        .iter()
+        .enumerate()
+        .filter(|(_, own)| own.max == Contract::UNLIMITED && options.alternatives > 0)
+    {
+        let max = &mut Arc::make_mut(&mut market).offers[place].max;
+        *max = (*max + options.alternatives.min(MAX_COPIES as usize) as i64).min(MAX_COPIES);
+    }
+    let Some((mut model, variables)) = build(&market, options, limits) else { return Ok(None) };
     if let Some(start) = valid_start(instance, options) {
         hint(&mut model, instance, &variables, &start.plan);
     }
@@ -59,7 +71,7 @@ fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Pl
         if let Some((contract, service)) =
             instance.contract_names.get(contract).zip(instance.service_names.get(service))
         {
-            spread[contract][service] += units;
+            spread[contract][service] += plan.in_steps_of(instance, units).unwrap_or(0);
         }
     }
     variables.of_plan(&instance.market, &counts, spread).for_each(|(var, value)| model.hint(var, value));
@@ -77,7 +89,7 @@ impl Compiled {
         &mut self.model
     }
 
-    /// The count of each contract, in the instance's order.
+    /// The count of each contract, in the instance's order. One without a maximum has as many copies as can be of use.
     pub fn counts(&self) -> &[IntVar] {
         &self.variables.counts
     }
@@ -129,7 +141,7 @@ impl Variables {
     ) -> impl Iterator<Item = (IntVar, i64)> {
         let units = spread.into_iter().zip(&self.units).enumerate().flat_map(move |(contract, (row, units))| {
             units.iter().zip(row).zip(&market.offers[contract].included).flat_map(move |((units, all), included)| {
-                [(units.all, all), (units.extra, (all - included * counts[contract]).max(0))]
+                [(units.all, all), (units.extra, (all - included.saturating_mul(counts[contract])).max(0))]
             })
         });
         self.counts.iter().copied().zip(counts.iter().copied()).chain(units)
@@ -145,7 +157,7 @@ pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) ->
         model.add((!limits.is_reached()).then(|| rule.constraint(&variables.counts))?);
     }
     if method == Method::Counts {
-        model.add(sourcing_cost(&market.sourcing(), &variables.counts, variables.bill));
+        add_sourcing(&mut model, market, &variables);
     } else {
         add_units(&mut model, market, &mut variables, limits)?;
     }
@@ -159,16 +171,29 @@ pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) ->
             .linear_relaxation(method == Method::Hybrid);
         // Propagation cannot refute a bad choice of counts, so only restarts get away from one.
         strategy.optimization(Optimization::Step).presolve(Presolve::Off).alternate(method == Method::Propagation);
-        let sourcing = Arc::new(market.sourcing());
-        strategy.branch(CountBrancher {
-            market: market.clone(),
-            sourcing,
-            variables: variables.clone(),
-            proposed: None,
-        });
+        strategy.branch(CountBrancher { market: market.clone(), variables: variables.clone(), proposed: None });
     }
     options.dichotomic.then(|| strategy.optimization(Optimization::Dichotomic));
     Some((model, variables))
+}
+
+/// With caps and several months, the cost under their shared caps is only a bound, which comes first for the search.
+fn add_sourcing(model: &mut Model, market: &Market, Variables { counts, bill, .. }: &Variables) {
+    let all = market.sourcing(0..market.usage.len());
+    if market.months == 1 || market.usage.is_empty() || market.offers.iter().all(|offer| offer.cap.is_none()) {
+        return model.add(sourcing_cost(&all, counts, *bill));
+    }
+    let [bound, excess] = [(); 2].map(|()| model.int_var(0..=market.dearest_bill()));
+    model.add(sourcing_cost(&all, counts, bound));
+    model.add(bill.eq(bound + excess));
+    let mut charges =
+        sum(market.offers.iter().zip(counts).map(|(offer, &count)| offer.fee * count + offer.setup * count.ge(1)));
+    for run in market.runs() {
+        let month = model.int_var(0..=market.dearest_bill());
+        model.add(sourcing_cost(&market.sourcing(run), counts, month));
+        charges += month;
+    }
+    model.add(charges.eq(bound + excess));
 }
 
 /// The model of Pytlak and Stecz: all of it is linear.
@@ -197,8 +222,8 @@ fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limi
             charges.extend(rate.map(|rate| rate * extra));
             carried.push(Units { all, extra });
         }
-        if let Some(cap) = offer.cap {
-            model.add(sum(carried.iter().map(|units| units.all)).le(weighted_sum(&[cap], [count])));
+        for (cap, run) in offer.cap.into_iter().flat_map(|cap| market.runs().map(move |run| (cap, run))) {
+            model.add(sum(carried[run].iter().map(|units| units.all)).le(weighted_sum(&[cap], [count])));
         }
         units.push(carried);
     }

@@ -83,8 +83,12 @@ pub(crate) fn explain(instance: &Instance, edited: bool, rounds: &mut Rounds) ->
 }
 
 fn restricted(market: &Market, parts: &[Part]) -> Market {
-    let mut restricted =
-        Market { usage: vec![0; market.usage.len()], offers: market.offers.clone(), rules: Vec::new() };
+    let mut restricted = Market {
+        usage: vec![0; market.usage.len()],
+        offers: market.offers.clone(),
+        rules: Vec::new(),
+        months: market.months,
+    };
     for &part in parts {
         match part {
             Part::Service(service) => restricted.usage[service] = market.usage[service],

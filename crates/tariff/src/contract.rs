@@ -8,8 +8,10 @@ use crate::Money;
 pub struct Service {
     /// Its name.
     pub name: String,
-    /// Whole units a month.
+    /// Units a month, or their average. See [`Instance::unit_places`](crate::Instance::unit_places).
     pub usage: i64,
+    /// The units in each of the instance's [months](crate::Instance::months).
+    pub monthly: Vec<i64>,
 }
 
 /// An offer, of which the customer may sign several copies.
@@ -22,7 +24,7 @@ pub struct Contract {
     pub fee: Money,
     /// Paid once if any copy is signed.
     pub setup: Money,
-    /// The most copies that may be signed.
+    /// The most copies that may be signed, or [`UNLIMITED`](Self::UNLIMITED).
     pub max: i64,
     /// The most units, of all services together, that one copy carries.
     pub cap: Option<i64>,
@@ -32,7 +34,19 @@ pub struct Contract {
     pub rates: Vec<(String, Money)>,
 }
 
+impl Service {
+    /// The average is rounded to the nearest unit.
+    pub(crate) fn of_months(name: String, monthly: Vec<i64>) -> Service {
+        let (total, months) =
+            (monthly.iter().map(|&units| i128::from(units)).sum::<i128>(), monthly.len().max(1) as i128);
+        Service { name, usage: ((total + months / 2) / months) as i64, monthly }
+    }
+}
+
 impl Contract {
+    /// For `max`, and for the units that a contract includes.
+    pub const UNLIMITED: i64 = i64::MAX;
+
     /// A contract at `fee` a copy, for up to `max` copies, that carries nothing yet.
     pub fn new(name: impl Into<String>, fee: Money, max: i64) -> Contract {
         Contract { name: name.into(), fee, setup: Money::ZERO, max, cap: None, included: Vec::new(), rates: Vec::new() }

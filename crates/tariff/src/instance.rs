@@ -19,6 +19,10 @@ pub struct Instance {
     pub(crate) market: Arc<Market>,
     /// The largest amount that divides every price: the unit of money in `market` and in the model.
     pub(crate) grain: Money,
+    pub(crate) months: Vec<String>,
+    pub(crate) unit_places: u32,
+    /// The instance of which this one has all months at once.
+    pub(crate) averaged: Option<Arc<Instance>>,
 }
 
 impl Instance {
@@ -42,6 +46,17 @@ impl Instance {
         &self.rules
     }
 
+    /// The labels of the months whose usage was averaged. There are none if only one usage was given.
+    pub fn months(&self) -> &[String] {
+        &self.months
+    }
+
+    /// Usage, allowances and caps count in steps of 10⁻ᵖ units, for this p. It is 0 unless the input has fractions of a unit.
+    /// Rates and the limits of rules are always for whole units.
+    pub fn unit_places(&self) -> u32 {
+        self.unit_places
+    }
+
     /// The largest amount that divides every price. The engine counts money in this unit, so it is that
     /// of the objective in callbacks, in the history and in a compiled model.
     pub fn grain(&self) -> Money {
@@ -52,6 +67,7 @@ impl Instance {
 impl PartialEq for Instance {
     fn eq(&self, other: &Instance) -> bool {
         (&self.services, &self.contracts, &self.rules) == (&other.services, &other.contracts, &other.rules)
+            && (&self.months, self.unit_places, &self.averaged) == (&other.months, other.unit_places, &other.averaged)
     }
 }
 
@@ -63,13 +79,31 @@ pub struct InstanceBuilder {
     pub(crate) services: Vec<Service>,
     pub(crate) contracts: Vec<Contract>,
     pub(crate) rules: Vec<Rule>,
+    pub(crate) months: Vec<String>,
+    pub(crate) unit_places: u32,
 }
 
 impl InstanceBuilder {
     /// Adds a service of which `usage` units are used each month.
     pub fn service(mut self, name: impl Into<String>, usage: i64) -> InstanceBuilder {
-        self.services.push(Service { name: name.into(), usage });
+        self.services.push(Service { name: name.into(), usage, monthly: Vec::new() });
         self
+    }
+
+    /// Names the months. Each service then needs its [usage in each](Self::monthly_service).
+    pub fn months(self, labels: impl IntoIterator<Item = impl Into<String>>) -> InstanceBuilder {
+        InstanceBuilder { months: labels.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Adds a service with its usage in each of the [months](Self::months).
+    pub fn monthly_service(mut self, name: impl Into<String>, usage: impl IntoIterator<Item = i64>) -> InstanceBuilder {
+        self.services.push(Service::of_months(name.into(), usage.into_iter().collect()));
+        self
+    }
+
+    /// Counts usage, allowances and caps in steps of 10^-`places` units, for up to 6 places.
+    pub fn unit_places(self, unit_places: u32) -> InstanceBuilder {
+        InstanceBuilder { unit_places, ..self }
     }
 
     /// Adds a contract.

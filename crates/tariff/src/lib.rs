@@ -30,10 +30,12 @@ mod generate;
 mod instance;
 mod market;
 mod money;
+mod months;
 mod options;
 mod plan;
 mod rule;
 mod solve;
+mod units;
 mod validate;
 
 pub use answer::{Alternative, Answer};

@@ -1,5 +1,7 @@
 //! An instance without its names, in the whole numbers that the model has.
 
+use std::ops::Range;
+
 use tautline::prelude::*;
 
 /// A contract, with one entry for each service in `included` and `rates`.
@@ -52,6 +54,8 @@ pub(crate) struct Market {
     pub usage: Vec<i64>,
     pub offers: Vec<Offer>,
     pub rules: Vec<CountRule>,
+    /// The services come in so many equal runs, in each of which the caps hold.
+    pub months: usize,
 }
 
 impl Market {
@@ -63,12 +67,79 @@ impl Market {
         standing.chain(usage).fold(0, i64::saturating_add)
     }
 
-    /// The services are the products, and the contracts their suppliers.
-    pub fn sourcing(&self) -> Sourcing {
+    /// The services of each month.
+    pub fn runs(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let length = self.usage.len() / self.months;
+        (0..self.months).map(move |month| month * length..(month + 1) * length)
+    }
+
+    /// The most usage of all services in one month.
+    pub fn peak(&self) -> i64 {
+        self.runs().map(|run| self.usage[run].iter().sum()).max().unwrap_or(0)
+    }
+
+    /// For the offer that comes next: more copies than these carry no more, and help no rule to hold.
+    pub fn useful_copies(&self, offer: &Offer) -> i64 {
+        let needs = self
+            .usage
+            .iter()
+            .copied()
+            .zip(offer.included.iter().copied())
+            .chain(offer.cap.map(|cap| (self.peak(), cap)));
+        let (mut most, mut rivals) =
+            (needs.filter(|need| need.1 > 0).map(|(usage, each)| (usage - 1) / each + 1).fold(1, i64::max), 0);
+        for rule in &self.rules {
+            match rule {
+                CountRule::TotalAtMost(_) => {}
+                CountRule::AllDifferent(contracts) if contracts.contains(&self.offers.len()) => {
+                    rivals += contracts.len() as i64
+                }
+                CountRule::AllDifferent(_) => {}
+                CountRule::Implies(cause, effect) => {
+                    let own = |test: &Test| {
+                        if let Test::Count(contract, ends) = *test {
+                            (contract == self.offers.len()).then_some(ends)
+                        } else {
+                            None
+                        }
+                    };
+                    let ends = [cause, effect]
+                        .into_iter()
+                        .filter_map(own)
+                        .flatten()
+                        .filter(|&end| end <= crate::validate::MAX_COPIES);
+                    most = ends.map(|end| end + 1).fold(most, i64::max);
+                }
+            }
+        }
+        most + rivals
+    }
+
+    /// These services are the products, and the contracts their suppliers. Only all services together pay fees and setups, and
+    /// they share the caps of all months.
+    pub fn sourcing(&self, services: Range<usize>) -> Sourcing {
+        let is_all = services.len() == self.usage.len();
         let supplier = |offer: &Offer| {
-            let supplier = Supplier::new(offer.setup, offer.fee).included(offer.included.iter().copied());
-            offer.cap.into_iter().fold(supplier.rates(offer.rates.iter().copied()), Supplier::capacity)
+            let supplier = if is_all { Supplier::new(offer.setup, offer.fee) } else { Supplier::new(0, 0) };
+            let supplier = supplier
+                .included(offer.included[services.clone()].iter().copied())
+                .rates(offer.rates[services.clone()].iter().copied());
+            offer
+                .cap
+                .map(|cap| cap.saturating_mul(if is_all { self.months as i64 } else { 1 }))
+                .into_iter()
+                .fold(supplier, Supplier::capacity)
         };
-        Sourcing::new(self.usage.iter().copied(), self.offers.iter().map(supplier))
+        Sourcing::new(self.usage[services.clone()].iter().copied(), self.offers.iter().map(supplier))
+    }
+
+    /// For each contract and service, the units in a cheapest plan with these counts, if they can carry the usage.
+    pub fn spread(&self, counts: &[i64]) -> Result<Option<Vec<Vec<i64>>>, tautline::Error> {
+        let mut rows = vec![Vec::new(); counts.len()];
+        for run in self.runs() {
+            let Some(month) = self.sourcing(run).amounts(counts)? else { return Ok(None) };
+            rows.iter_mut().zip(month).for_each(|(row, more)| row.extend(more));
+        }
+        Ok(Some(rows))
     }
 }

@@ -7,10 +7,16 @@ use std::str::FromStr;
 
 use tautline_io::Decimal;
 
-const PLACES: u32 = 4;
-const PER_UNIT: u64 = 10_u64.pow(PLACES);
+/// The decimal places of a fee, of a rate, and of a rate times a fraction of a unit.
+const FEE_PLACES: u32 = 4;
+const RATE_PLACES: u32 = 12;
+const PLACES: u32 = 18;
+const PER_UNIT: i128 = 10_i128.pow(PLACES);
+const TEN_THOUSANDTH: i128 = 10_i128.pow(PLACES - FEE_PLACES);
 
-/// An amount of money with up to four decimal places, in any one currency. It is never a float.
+/// An exact amount of money, in any one currency. It is never a float.
+///
+/// Prices have up to four decimal places. A rate may have twelve, which [`per`](Self::per) gives.
 ///
 /// ```
 /// use tautline_tariff::Money;
@@ -20,9 +26,9 @@ const PER_UNIT: u64 = 10_u64.pow(PLACES);
 /// # Ok::<(), tautline_tariff::Error>(())
 /// ```
 ///
-/// Arithmetic stops at about ±9 × 10¹⁴, which is more than any [`Instance`](crate::Instance) can bill.
+/// Arithmetic stops at about ±10²⁰, which is more than any [`Instance`](crate::Instance) can bill.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Money(i64);
+pub struct Money(pub(crate) i128);
 
 impl Money {
     /// Nothing.
@@ -30,30 +36,54 @@ impl Money {
 
     /// So many hundredths.
     pub const fn cents(cents: i64) -> Money {
-        Money(cents.saturating_mul(100))
+        Money((cents as i128).saturating_mul(100 * TEN_THOUSANDTH))
     }
 
-    /// So many ten-thousandths, the smallest amount there is.
+    /// So many ten-thousandths.
     pub const fn from_ten_thousandths(amount: i64) -> Money {
-        Money(amount)
+        Money(amount as i128 * TEN_THOUSANDTH)
     }
 
-    /// The amount in ten-thousandths.
+    /// The amount in ten-thousandths, rounded. It is exact unless a rate is finer or the usage has fractions.
     pub const fn ten_thousandths(self) -> i64 {
-        self.0
+        let rounded = self.rounded(FEE_PLACES).0 / TEN_THOUSANDTH;
+        if rounded.abs() <= i64::MAX as i128 { rounded as i64 } else { rounded.signum() as i64 * i64::MAX }
+    }
+
+    /// The rate of one unit, if this is the price of so many and that has at most twelve decimal places.
+    pub fn per(self, units: i64) -> Option<Money> {
+        let step = 10_i128.pow(PLACES - RATE_PLACES);
+        (self.0.checked_rem(step * i128::from(units))? == 0).then(|| Money(self.0 / i128::from(units)))
+    }
+
+    /// To so many decimal places, with halves away from zero.
+    pub const fn rounded(self, places: u32) -> Money {
+        let step = 10_i128.pow(PLACES.saturating_sub(places));
+        Money(self.0.saturating_add(self.0.signum() * (step / 2)) / step * step)
     }
 
     /// The nearest float, for drawing.
     pub fn to_f64(self) -> f64 {
-        self.0 as f64 / PER_UNIT as f64
+        self.to_string().parse().unwrap_or_default()
     }
 
     pub(crate) fn from_decimal(decimal: Decimal) -> tautline_io::Result<Money> {
-        decimal.scaled(PLACES).map(Money)
+        decimal.scaled(FEE_PLACES).map(Money::from_ten_thousandths)
     }
 
+    pub(crate) fn rate_from_decimal(decimal: Decimal) -> tautline_io::Result<Money> {
+        let fine = decimal.scaled_wide(PLACES).filter(|_| decimal.places() <= RATE_PLACES);
+        fine.map(Money).map_or_else(|| decimal.scaled(RATE_PLACES).and(Money::from_decimal(decimal)), Ok)
+    }
+
+    /// It is a price, so it has few enough digits.
     pub(crate) fn to_decimal(self) -> Decimal {
-        Decimal::from_scaled(self.0, PLACES)
+        Decimal::from_wide(self.0, PLACES).unwrap_or_default()
+    }
+
+    /// The price of one step of 10^-`places` units, at this rate.
+    pub(crate) fn per_step(self, places: u32) -> Money {
+        Money(self.0 / 10_i128.pow(places))
     }
 }
 
@@ -69,9 +99,9 @@ impl FromStr for Money {
 /// Two decimal places, or as many more as are needed.
 impl Display for Money {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let size = self.0.unsigned_abs();
-        let (cents, finer) = (size % PER_UNIT / 100, format!("{:02}", size % 100));
-        f.pad_integral(self.0 >= 0, "", &format!("{}.{cents:02}{}", size / PER_UNIT, finer.trim_end_matches('0')))
+        let (size, unit) = (self.0.unsigned_abs(), PER_UNIT as u128);
+        let decimals = format!("{:018}", size % unit);
+        f.pad_integral(self.0 >= 0, "", &format!("{}.{:0<2}", size / unit, decimals.trim_end_matches('0')))
     }
 }
 
@@ -101,7 +131,7 @@ impl Mul<i64> for Money {
     type Output = Money;
 
     fn mul(self, times: i64) -> Money {
-        Money(self.0.saturating_mul(times))
+        Money(self.0.saturating_mul(times.into()))
     }
 }
 

@@ -1,8 +1,8 @@
 //! What to sign, and which contract carries what.
 
-use tautline_io::{Error as InputError, quoted};
+use tautline_io::{Decimal, Error as InputError, quoted};
 
-use crate::{Error, Instance, validate};
+use crate::{Error, Instance, units, validate};
 
 /// The copies signed of each contract and the units that each carries. It may break the rules of an
 /// instance, or belong to another: [`check`](crate::check) says so.
@@ -10,6 +10,7 @@ use crate::{Error, Instance, validate};
 pub struct Plan {
     counts: Vec<(String, i64)>,
     usage: Vec<(String, Vec<(String, i64)>)>,
+    pub(crate) unit_places: u32,
 }
 
 impl Plan {
@@ -35,6 +36,24 @@ impl Plan {
             None => self.usage.push((contract.to_owned(), vec![(service.into(), units)])),
         }
         self
+    }
+
+    /// Its units count in steps of 10⁻ᵖ, for this p: see [`Instance::unit_places`].
+    pub fn unit_places(&self) -> u32 {
+        self.unit_places
+    }
+
+    /// `None` if its steps are finer than those of the instance.
+    pub(crate) fn in_steps_of(&self, instance: &Instance, units: i64) -> Option<i64> {
+        Some(units.saturating_mul(10_i64.pow(instance.unit_places.checked_sub(self.unit_places)?)))
+    }
+
+    /// Puts amounts with any decimal places on their contracts.
+    pub(crate) fn carrying(self, amounts: Vec<(String, String, Decimal)>) -> tautline_io::Result<Plan> {
+        let unit_places = units::places(amounts.iter().map(|entry| entry.2));
+        amounts.into_iter().try_fold(Plan { unit_places, ..self }, |plan, (contract, service, units)| {
+            Ok(plan.carry(&contract, service, units.scaled(unit_places)?))
+        })
     }
 
     /// The copies signed of `contract`.
@@ -68,7 +87,7 @@ impl Plan {
         for (name, count) in self.counts() {
             let contract = instance.contract_names.find(name)?;
             counts[contract] = validate::not_negative(count)?;
-            let max = instance.contracts[contract].max;
+            let max = instance.contracts[contract].max.min(validate::MAX_COPIES);
             if count > max {
                 return Err(InputError::invalid(format!(
                     "{count} copies of {} are more than its max of {max}",
@@ -77,7 +96,7 @@ impl Plan {
                 .into());
             }
         }
-        let units = instance.market.sourcing().amounts(&counts)?;
+        let units = instance.market.spread(&counts)?;
         let units = units.ok_or_else(|| InputError::invalid("these counts cannot carry all the usage"))?;
         Ok(Plan::from_arrays(instance, &counts, &units))
     }
@@ -91,7 +110,7 @@ impl Plan {
 
     /// `units` has a row for each contract.
     pub(crate) fn from_arrays(instance: &Instance, counts: &[i64], units: &[Vec<i64>]) -> Plan {
-        let mut plan = Plan::new();
+        let mut plan = Plan { unit_places: instance.unit_places, ..Plan::new() };
         for ((contract, &count), units) in
             instance.contracts.iter().zip(counts).zip(units).filter(|entry| *entry.0.1 > 0)
         {

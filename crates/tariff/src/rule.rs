@@ -59,8 +59,10 @@ impl Condition {
         Condition { at_most: Some(most), ..self }
     }
 
-    pub(crate) fn admits(&self, value: i64) -> bool {
-        self.at_least.is_none_or(|least| least <= value) && self.at_most.is_none_or(|most| value <= most)
+    /// The value has so many decimal places.
+    pub(crate) fn admits(&self, value: i64, places: u32) -> bool {
+        let steps = |limit: i64| limit.saturating_mul(10_i64.pow(places));
+        self.at_least.is_none_or(|least| steps(least) <= value) && self.at_most.is_none_or(|most| value <= steps(most))
     }
 }
 

@@ -5,45 +5,112 @@ use std::sync::Arc;
 use tautline_io::{Error, ErrorKind, Names, Result, check_limit, quoted};
 
 use crate::market::{CountRule, Market, Offer, Test};
+use crate::units::MOST_PLACES;
 use crate::{Condition, Contract, Instance, InstanceBuilder, Money, Rule, Service, Subject};
 
 pub(crate) const MAX_SERVICES: usize = 100_000;
 pub(crate) const MAX_CONTRACTS: usize = 1_000;
 const MAX_PAIRS: usize = 2_000_000;
 const MAX_RULES: usize = 10_000;
-/// Units times copies fits 63 bits.
-const MAX_UNITS: i64 = 1_000_000_000_000;
-const MAX_COPIES: i64 = 1_000_000;
+const MAX_MONTHS: usize = 1_000;
+/// In steps, of one service and of all.
+const MAX_UNITS: i64 = 1_000_000_000_000_000;
+const MAX_TOTAL_UNITS: i128 = 1_000_000_000_000_000_000;
+/// Of the dearest plan.
+const MAX_GRAINS: i64 = 100_000_000_000_000_000;
+pub(crate) const MAX_COPIES: i64 = 1_000_000;
 /// Of any price, and of the dearest plan.
 const MAX_MONEY: Money = Money::from_ten_thousandths(100_000_000_000_000_000);
 
 pub(crate) fn instance(parts: InstanceBuilder) -> Result<Instance> {
-    let InstanceBuilder { services, contracts, rules } = parts;
+    assemble(parts, None)
+}
+
+/// The services are those of `averaged`, month after month.
+pub(crate) fn over_months(parts: InstanceBuilder, averaged: Arc<Instance>) -> Result<Instance> {
+    assemble(parts, Some(averaged))
+}
+
+fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<Instance> {
+    let InstanceBuilder { services, contracts, rules, months, unit_places } = parts;
     size(services.len(), contracts.len())?;
     check_limit("rules", rules.len(), MAX_RULES)?;
-    let (mut service_names, mut contract_names) = (Names::new("service"), Names::new("contract"));
+    check_limit("decimal places of a unit", unit_places, MOST_PLACES)?;
+    check_months(services.len(), months.len())?;
+    let (mut service_names, mut contract_names, mut month_names) =
+        (Names::new("service"), Names::new("contract"), Names::new("month"));
+    months.iter().try_for_each(|month| month_names.insert(month).map(drop)).map_err(|error| error.at_path("months"))?;
     for (i, service) in services.iter().enumerate() {
-        service_names.insert(&service.name).map_err(|error| error.at_path(format!("services[{i}].name")))?;
-        units(service.usage).map_err(|error| error.at_path(format!("services[{i}].usage")))?;
+        let at = |key: &'static str| move |error: Error| error.at_path(format!("services[{i}].{key}"));
+        service_names.insert(&service.name).map_err(at("name"))?;
+        if service.monthly.len() != months.len() {
+            return Err(at("monthly")(Error::invalid(format!(
+                "there are {} months, and the usage of {}",
+                months.len(),
+                service.monthly.len()
+            ))));
+        }
+        service.monthly.iter().try_for_each(|&usage| units(usage).map(drop)).map_err(at("monthly"))?;
+        units(service.usage).map_err(at("usage"))?;
     }
     let usage: Vec<i64> = services.iter().map(|service| service.usage).collect();
-    let mut offers = Vec::new();
+    check_limit("units of all services", usage.iter().map(|&units| i128::from(units)).sum(), MAX_TOTAL_UNITS)?;
+    let mut terms = Vec::new();
     for (i, contract) in contracts.iter().enumerate() {
         contract_names.insert(&contract.name).map_err(|error| error.at_path(format!("contracts[{i}].name")))?;
-        offers.push(offer(contract, &service_names, &usage, &format!("contracts[{i}]"))?);
+        terms.push(prices(contract, &service_names, unit_places, &format!("contracts[{i}]"))?);
     }
-    let names = RuleNames { services: &services, service_names: &service_names, contract_names: &contract_names };
-    let count_rules = rules.iter().enumerate().map(|(i, rule)| names.rule(rule, &format!("rules[{i}]")));
-    let mut market = Market { usage, offers, rules: count_rules.collect::<Result<_>>()? };
-    if market.dearest_bill() > MAX_MONEY.ten_thousandths() {
+    let grain = terms.iter().flatten().flatten().fold(0, |grain, price| gcd(price.0, grain));
+    let grain = if grain == 0 { Money::from_ten_thousandths(1) } else { Money(grain) };
+    let names =
+        RuleNames { services: &services, service_names: &service_names, contract_names: &contract_names, unit_places };
+    let count_rules = match &averaged {
+        Some(averaged) => averaged.market.rules.clone(),
+        None => {
+            rules.iter().enumerate().map(|(i, rule)| names.rule(rule, &format!("rules[{i}]"))).collect::<Result<_>>()?
+        }
+    };
+    let mut market = Market {
+        usage,
+        offers: Vec::new(),
+        rules: count_rules,
+        months: averaged.as_ref().map_or(1, |own| own.months.len()),
+    };
+    for (i, (contract, prices)) in contracts.iter().zip(terms).enumerate() {
+        let in_grains = prices
+            .into_iter()
+            .map(|price| price.map(|price| (price.0 / grain.0).min(i128::from(MAX_GRAINS) + 1) as i64));
+        market.offers.push(offer(contract, in_grains.collect(), &service_names, &market, &format!("contracts[{i}]"))?);
+    }
+    let limit = MAX_MONEY.min(grain * MAX_GRAINS);
+    if grain * market.dearest_bill() > limit || market.dearest_bill() > MAX_GRAINS {
         let cause = format!(
-            "all copies of all contracts, with all usage at its dearest rate, cost more than the limit of {MAX_MONEY}"
+            "all copies of all contracts, with all usage at its dearest rate, cost more than the limit of {limit}"
         );
         return Err(Error::new(ErrorKind::TooLarge, cause));
     }
-    let grain = Money::from_ten_thousandths(divide_by_grain(&mut market));
-    let (services, contracts, service_names) = (services.into(), contracts.into(), service_names.into());
-    Ok(Instance { services, contracts, rules, service_names, contract_names, market: Arc::new(market), grain })
+    let (services, contracts, service_names, market) =
+        (services.into(), contracts.into(), service_names.into(), Arc::new(market));
+    Ok(Instance {
+        services,
+        contracts,
+        rules,
+        service_names,
+        contract_names,
+        market,
+        grain,
+        months,
+        unit_places,
+        averaged,
+    })
+}
+
+pub(crate) fn check_months(services: usize, months: usize) -> Result<()> {
+    check_limit("months", months, MAX_MONTHS).and(check_limit(
+        "pairs of service and month",
+        services.saturating_mul(months),
+        MAX_PAIRS,
+    ))
 }
 
 pub(crate) fn size(services: usize, contracts: usize) -> Result<()> {
@@ -61,7 +128,11 @@ pub(crate) fn units(units: i64) -> Result<i64> {
 }
 
 pub(crate) fn copies(copies: i64) -> Result<i64> {
-    check_limit("copies", copies, MAX_COPIES).and(not_negative(copies))
+    if copies == Contract::UNLIMITED {
+        Ok(copies)
+    } else {
+        check_limit("copies", copies, MAX_COPIES).and(not_negative(copies))
+    }
 }
 
 pub(crate) fn price(price: Money) -> Result<Money> {
@@ -89,28 +160,55 @@ pub(crate) fn given_twice(name: &str) -> Error {
     Error::new(ErrorKind::Duplicate, format!("{} is given twice", quoted(name)))
 }
 
-fn offer(contract: &Contract, services: &Names, usage: &[i64], path: &str) -> Result<Offer> {
-    let at = |key: &'static str| move |error: Error| error.at_path(format!("{path}.{key}"));
-    let included = by_service(&contract.included, services, (path, "included"), not_negative)?;
-    let rates = by_service(&contract.rates, services, (path, "rates"), |rate| price(rate).map(Money::ten_thousandths))?;
-    let cap = contract.cap.map(not_negative).transpose().map_err(at("cap"))?;
-    Ok(Offer {
-        fee: price(contract.fee).map_err(at("fee"))?.ten_thousandths(),
-        setup: price(contract.setup).map_err(at("setup"))?.ten_thousandths(),
-        max: copies(contract.max).map_err(at("max"))?,
-        // One copy's room for all usage is no limit.
-        cap: cap.filter(|&cap| cap < usage.iter().sum()),
-        included: included.iter().zip(usage).map(|(units, &usage)| units.unwrap_or(0).min(usage)).collect(),
-        rates,
-    })
+/// The price of a step of each service, and then the fee and the setup.
+fn prices(contract: &Contract, services: &Names, unit_places: u32, path: &str) -> Result<Vec<Option<Money>>> {
+    let per_step = |rate: Money| match rate.per(1) {
+        Some(_) => price(rate).map(|rate| rate.per_step(unit_places)),
+        None => Err(Error::invalid(format!("{rate} has more than 12 decimal places"))),
+    };
+    let mut prices = by_service(&contract.rates, services, (path, "rates"), per_step)?;
+    for (key, own) in [("fee", contract.fee), ("setup", contract.setup)] {
+        prices.push(Some(price(own).map_err(|error| error.at_path(format!("{path}.{key}")))?));
+    }
+    Ok(prices)
 }
 
-fn by_service<T: Copy>(
+/// `rates` are the [`prices`] in grains.
+fn offer(
+    contract: &Contract,
+    mut rates: Vec<Option<i64>>,
+    services: &Names,
+    market: &Market,
+    path: &str,
+) -> Result<Offer> {
+    let at = |key: &'static str| move |error: Error| error.at_path(format!("{path}.{key}"));
+    let included = by_service(&contract.included, services, (path, "included"), not_negative)?;
+    let cap = contract.cap.map(not_negative).transpose().map_err(at("cap"))?;
+    let [setup, fee] = [(); 2].map(|()| rates.pop().flatten().unwrap_or(0));
+    let mut offer = Offer {
+        fee,
+        setup,
+        max: copies(contract.max).map_err(at("max"))?,
+        // One copy's room for all usage is no limit.
+        cap: cap.filter(|&cap| cap < market.peak()),
+        included: included.iter().zip(&market.usage).map(|(units, &usage)| units.unwrap_or(0).min(usage)).collect(),
+        rates,
+    };
+    if offer.max == Contract::UNLIMITED {
+        offer.max = market.useful_copies(&offer);
+        check_limit("copies that a contract without a maximum may need", offer.max, MAX_COPIES).map_err(at("max"))?;
+    }
+    let allowance = offer.included.iter().map(|&units| i128::from(units) * i128::from(offer.max)).max();
+    check_limit("units included with all copies", allowance.unwrap_or(0), MAX_TOTAL_UNITS).map_err(at("max"))?;
+    Ok(offer)
+}
+
+fn by_service<T: Copy, U: Clone>(
     entries: &[(String, T)],
     services: &Names,
     (path, key): (&str, &str),
-    check: impl Fn(T) -> Result<i64>,
-) -> Result<Vec<Option<i64>>> {
+    check: impl Fn(T) -> Result<U>,
+) -> Result<Vec<Option<U>>> {
     let mut values = vec![None; services.len()];
     for (name, value) in entries {
         let mut enter =
@@ -124,6 +222,7 @@ struct RuleNames<'a> {
     services: &'a [Service],
     service_names: &'a Names,
     contract_names: &'a Names,
+    unit_places: u32,
 }
 
 impl RuleNames<'_> {
@@ -155,22 +254,13 @@ impl RuleNames<'_> {
                 .map(|contract| Test::Count(contract, wanted))
                 .map_err(|error| error.at_path(format!("{path}.contract"))),
             Subject::Service(name) => (self.service_names.find(name))
-                .map(|service| Test::Constant(condition.admits(self.services[service].usage)))
+                .map(|service| Test::Constant(condition.admits(self.services[service].usage, self.unit_places)))
                 .map_err(|error| error.at_path(format!("{path}.service"))),
         }
     }
 }
 
-/// Divides all prices by their greatest common divisor, so that a bound can be rounded up to the next bill.
-fn divide_by_grain(market: &mut Market) -> i64 {
-    fn prices(market: &mut Market) -> impl Iterator<Item = &mut i64> {
-        let offers = market.offers.iter_mut();
-        offers.flat_map(|offer| offer.rates.iter_mut().flatten().chain([&mut offer.fee, &mut offer.setup]))
-    }
-    fn gcd(a: i64, b: i64) -> i64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    let grain = prices(market).fold(0, |grain, price| gcd(*price, grain)).max(1);
-    prices(market).for_each(|price| *price /= grain);
-    grain
+/// Prices are counted in their greatest common divisor, so that a bound can be rounded up to the next bill.
+fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -54,7 +54,8 @@ pub struct GenerateArgs {
 
 impl Problem for Demand {
     const TITLE: &'static str = "Frequency demand";
-    const INPUT_HELP: &'static str = "The network, as .json or .col";
+    const INPUT_HELP: &'static str =
+        "The network: .json, .col, or a folder or .xlsx workbook with the tables cells and links";
 
     type InputArgs = NoArgs;
     type SolveArgs = SolveArgs;
@@ -100,7 +101,7 @@ impl Problem for Demand {
         report::write(&self.instance, answer, page);
     }
 
-    fn check(&self, solution: &Path) -> Result<Checked> {
+    fn check(&self, solution: &Path, _: Option<&mut Page>) -> Result<Checked> {
         Ok(tautline_demand::check(&self.instance, &Plan::read(&self.instance, solution)?).into())
     }
 

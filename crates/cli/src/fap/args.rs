@@ -54,7 +54,7 @@ pub struct SolveArgs {
     /// How to search [default: portfolio, or complete with --heuristic]
     #[arg(long, value_enum)]
     method: Option<Method>,
-    /// Re-plan from this assignment or JSON solution, and keep its fixed TRXs
+    /// Re-plan from this assignment, table or JSON solution, and keep its fixed TRXs
     #[arg(long, value_name = "PLAN", help_heading = "GSM networks")]
     pub start: Option<PathBuf>,
     /// Change the channels of at most N TRXs of --start
@@ -177,6 +177,9 @@ pub struct GenerateArgs {
     /// The width of the spectrum
     #[arg(long, value_name = "N", default_value_t = 40)]
     pub channels: i64,
+    /// Write a folder of CSV tables
+    #[arg(long, conflicts_with = "connections")]
+    pub csv: bool,
     /// Make N duplex connections of radio links instead, in the folder that --output names
     #[arg(long, value_name = "N", conflicts_with_all = ["sites", "sectors", "min_demand", "max_demand", "channels"])]
     pub connections: Option<usize>,

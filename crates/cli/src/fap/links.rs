@@ -44,7 +44,10 @@ impl Links {
     pub fn report(&self, answer: &Answer, page: &mut Page) {
         page.section("The network").figures(self.figures(answer));
         report_conflict(answer.conflict(), page);
-        let Some(plan) = answer.plan() else { return };
+        answer.plan().into_iter().for_each(|plan| self.report_plan(plan, page));
+    }
+
+    pub fn report_plan(&self, plan: &Plan, page: &mut Page) {
         page.section("Spectrum").paragraph("The number of links on each frequency. Grey stubs are unused frequencies.");
         page.svg(self.spectrum(plan));
         if let Some(broken) = self.broken_rules(plan) {

@@ -10,15 +10,16 @@ use crate::report::{Page, Svg, colour, rounded};
 
 const WORST_PAIRS: usize = 25;
 const LABELLED_CELLS: usize = 8;
-/// A network with over three times so many sites also gets a close-up of so many.
-const CLOSE_UP_SITES: usize = 40;
 const MARGIN: f64 = 40.0;
 const MOST_HEIGHT: f64 = 700.0;
-const RADIUS: (f64, f64) = (2.0, 24.0);
+/// Of a site without interference and of the worst, in a network of up to so many sites. In a larger one both are smaller.
+const RADII: (f64, f64) = (9.0, 24.0);
+const FEW_SITES: f64 = 60.0;
 
 pub type Point = [f64; 2];
 
-pub fn report(instance: &Instance, breakdown: &Breakdown, page: &mut Page) {
+/// `channels` gives those of a cell, by its id.
+pub fn report(instance: &Instance, breakdown: &Breakdown, channels: &dyn Fn(&str) -> String, page: &mut Page) {
     let (site_of, sites) = sites(instance);
     if sites.is_empty() {
         return;
@@ -29,21 +30,18 @@ pub fn report(instance: &Instance, breakdown: &Breakdown, page: &mut Page) {
         page.paragraph("The scenario lacks coordinates, so this is a sketch: sites that interfere are drawn close.");
         sketch(instance, &site_of, sites.len())
     });
-    let map = Map { instance, breakdown, sites, places };
-    page.paragraph("Each wedge is a cell, and the worst are named. The wedges' bearings are only a convention.");
-    let mut shown: Vec<usize> = (0..map.sites.len()).collect();
-    page.legend(map.legend()).svg(map.draw(&shown));
-
-    if let Some(&(worst, _)) = breakdown.cells.first().filter(|_| shown.len() > 3 * CLOSE_UP_SITES) {
-        let remoteness = |site: &usize| squared_distance(map.places[*site], map.places[site_of[worst]]);
-        shown.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
-        page.section("Around the worst cell").svg(map.draw(&shown[..CLOSE_UP_SITES]));
-    }
+    let map = Map { instance, breakdown, channels, sites, places };
+    page.paragraph(
+        "Each wedge is a cell, whose bearing is only a convention. The more interference a site has, the larger it is. \
+         Scroll to zoom, drag to pan, and point at a cell for its details.",
+    );
+    page.legend(map.legend()).map(map.draw());
 }
 
 struct Map<'a> {
     instance: &'a Instance,
     breakdown: &'a Breakdown,
+    channels: &'a dyn Fn(&str) -> String,
     /// The cells of each site.
     sites: Vec<Vec<usize>>,
     places: Vec<Point>,
@@ -63,33 +61,43 @@ impl Map<'_> {
         legend
     }
 
-    fn draw(&self, shown: &[usize]) -> Svg {
-        let (masts, height) = fit(&shown.iter().map(|&site| self.places[site]).collect::<Vec<_>>());
+    fn draw(&self) -> Svg {
+        let (masts, height) = fit(&self.places);
         let mut svg = Svg::new(Svg::PAGE_WIDTH, height, "The sites, with each cell coloured by its interference");
         let interference: HashMap<usize, f64> = self.breakdown.cells.iter().copied().collect();
-        let mut middles = HashMap::new();
-        for ((&site, &mast), radius) in shown.iter().zip(&masts).zip(radii(&masts)) {
-            let opening = TAU / self.sites[site].len() as f64;
-            for (sector, &cell) in self.sites[site].iter().enumerate() {
-                let bearing = sector as f64 * opening;
-                middles.insert(cell, towards(mast, bearing, 0.6 * radius));
-                let (own, cell) = (interference.get(&cell).copied(), &self.instance.cells()[cell]);
+        let load = |site: usize| self.sites[site].iter().filter_map(|cell| interference.get(cell)).sum::<f64>();
+        let mut order: Vec<(f64, usize)> = (0..self.sites.len()).map(|site| (load(site), site)).collect();
+        // The worst are drawn last, and so on top.
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let heaviest = order.last().map_or(0.0, |last| last.0).max(f64::MIN_POSITIVE);
+        let (size, mut mast_of) = ((FEW_SITES / self.sites.len() as f64).min(1.0).powf(0.4), HashMap::new());
+        for (load, site) in order {
+            let (mast, opening) = (masts[site], TAU / self.sites[site].len() as f64);
+            let radius = size * (RADII.0 + (RADII.1 - RADII.0) * load / heaviest);
+            for (sector, &place) in self.sites[site].iter().enumerate() {
+                mast_of.insert(place, mast);
+                let (own, cell) = (interference.get(&place).copied(), &self.instance.cells()[place]);
                 let fill = own.map_or_else(|| colour::GRID.to_owned(), |own| colour::heat(own / self.worst()));
-                svg.path(&wedge(mast, radius, bearing, opening)).fill(&fill).stroke(colour::PAPER, radius / 15.0);
-                svg.tooltip(&format!("cell {} on site {}: {}", cell.id, cell.site, rounded(own.unwrap_or(0.0), 6)));
+                svg.path(&wedge(mast, radius, sector as f64 * opening, opening))
+                    .fill(&fill)
+                    .stroke(colour::PAPER, radius / 15.0)
+                    .mark(mast);
+                let (channels, own) = ((self.channels)(&cell.id), rounded(own.unwrap_or(0.0), 6));
+                svg.tooltip(&format!(
+                    "cell {} on site {}\nchannels {channels}\ninterference {own}",
+                    cell.id, cell.site
+                ));
             }
         }
-        self.join_worst_pairs(&mut svg, &middles);
-        self.name_worst_cells(&mut svg, &middles);
+        self.join_worst_pairs(&mut svg, &mast_of);
+        self.name_worst_cells(&mut svg, &mast_of);
         svg
     }
 
-    fn join_worst_pairs(&self, svg: &mut Svg, middles: &HashMap<usize, Point>) {
+    fn join_worst_pairs(&self, svg: &mut Svg, masts: &HashMap<usize, Point>) {
         let pairs = &self.breakdown.pairs;
-        for pair in
-            pairs.iter().filter(|pair| pair.cells.iter().all(|cell| middles.contains_key(cell))).take(WORST_PAIRS)
-        {
-            let [[x1, y1], [x2, y2]] = pair.cells.map(|cell| middles[&cell]);
+        for pair in pairs.iter().take(WORST_PAIRS) {
+            let [[x1, y1], [x2, y2]] = pair.cells.map(|cell| masts[&cell]);
             let [first, second] = pair.cells.map(|cell| &self.instance.cells()[cell].id);
             svg.line(x1, y1, x2, y2).stroke(colour::ACCENT, 0.6 + 2.0 * pair.total() / pairs[0].total());
             svg.attribute("opacity", "0.7")
@@ -97,31 +105,16 @@ impl Map<'_> {
         }
     }
 
-    fn name_worst_cells(&self, svg: &mut Svg, middles: &HashMap<usize, Point>) {
+    fn name_worst_cells(&self, svg: &mut Svg, masts: &HashMap<usize, Point>) {
         let mut named: Vec<Point> = Vec::new();
-        let in_view = self.breakdown.cells.iter().filter_map(|(cell, _)| Some((*cell, *middles.get(cell)?)));
-        for (cell, [x, y]) in in_view.take(LABELLED_CELLS) {
+        for (cell, [x, y]) in self.breakdown.cells.iter().map(|(cell, _)| (*cell, masts[cell])).take(LABELLED_CELLS) {
             if named.iter().all(|other| (other[0] - x).abs() > 40.0 || (other[1] - y).abs() > 16.0) {
                 named.push([x, y]);
-                svg.label(x + 4.0, y, &self.instance.cells()[cell].id, 12).stroke(colour::PAPER, 3.0);
+                svg.label(x + 8.0, y, &self.instance.cells()[cell].id, 12).stroke(colour::PAPER, 3.0).mark([x, y]);
                 svg.attribute("paint-order", "stroke").attribute("font-weight", "600");
             }
         }
     }
-}
-
-/// Half the distance from each mast to the nearest, so that sites are small in a city and large in the country.
-fn radii(masts: &[Point]) -> Vec<f64> {
-    let mut eastwards: Vec<usize> = (0..masts.len()).collect();
-    eastwards.sort_by(|&a, &b| masts[a][0].total_cmp(&masts[b][0]));
-    let mut radii = vec![RADIUS.1; masts.len()];
-    for (rank, &site) in eastwards.iter().enumerate() {
-        for &other in eastwards[rank + 1..].iter().take(300) {
-            let half = (squared_distance(masts[site], masts[other]).sqrt() / 2.0).max(RADIUS.0);
-            (radii[site], radii[other]) = (radii[site].min(half), radii[other].min(half));
-        }
-    }
-    radii
 }
 
 pub fn squared_distance(a: Point, b: Point) -> f64 {
@@ -152,7 +145,7 @@ fn wedge([x, y]: Point, radius: f64, bearing: f64, opening: f64) -> String {
     let half = opening.min(0.98 * TAU) / 2.0;
     let [[x1, y1], [x2, y2]] = [bearing - half, bearing + half].map(|edge| towards([x, y], edge, radius));
     let large = u8::from(2.0 * half > PI);
-    format!("M{x:.1} {y:.1}L{x1:.1} {y1:.1}A{radius:.1} {radius:.1} 0 {large} 1 {x2:.1} {y2:.1}Z")
+    format!("M{x:.2} {y:.2}L{x1:.2} {y1:.2}A{radius:.2} {radius:.2} 0 {large} 1 {x2:.2} {y2:.2}Z")
 }
 
 /// The places in pixels, with north up and one scale on both axes, and the picture's height.

@@ -1,6 +1,7 @@
 //! `tautline fap`: GSM networks and radio links.
 
 mod args;
+mod changes;
 mod links;
 mod map;
 mod network;
@@ -46,7 +47,7 @@ macro_rules! with_answer {
 
 impl Problem for Fap {
     const TITLE: &'static str = "Frequency plan";
-    const INPUT_HELP: &'static str = "A COST 259 scenario (.scen), or a CELAR folder of radio links";
+    const INPUT_HELP: &'static str = "A COST 259 scenario (.scen), a folder or .xlsx workbook with the tables network, cells and relations, or a CELAR folder of radio links";
     const EXPORTS: &'static [&'static str] = &["csv", "ass"];
 
     type InputArgs = InputArgs;
@@ -55,7 +56,10 @@ impl Problem for Fap {
     type Answer = Answer;
 
     fn load(input: &Path, args: &InputArgs) -> Result<Self> {
-        if input.is_dir() {
+        let has_cells = |folder: std::fs::ReadDir| {
+            folder.flatten().any(|file| file.path().file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case("cells")))
+        };
+        if input.is_dir() && !input.read_dir().is_ok_and(has_cells) {
             let links = Links { instance: celar::Instance::read(input)?, objective: args.for_links() };
             return Ok(Fap::Links(Box::new(links)));
         }
@@ -117,11 +121,13 @@ impl Problem for Fap {
         with_answer!(self, answer, report(page))
     }
 
-    fn check(&self, solution: &Path) -> Result<Checked> {
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
         match self {
-            Fap::Network(network) => network.check(solution),
+            Fap::Network(network) => network.check(solution, page),
             Fap::Links(links) => {
-                Ok(celar::check(&links.instance, &celar::Plan::read(solution)?, links.objective).into())
+                let plan = celar::Plan::read(solution)?;
+                page.into_iter().for_each(|page| links.report_plan(&plan, page));
+                Ok(celar::check(&links.instance, &plan, links.objective).into())
             }
         }
     }
@@ -132,7 +138,8 @@ impl Problem for Fap {
             return Ok(Generated::Folder(generator.seed(seed).generate()?.to_texts().into()));
         }
         let generator = gsm::Generator::new().sites(args.sites).sectors(args.sectors).channels(args.channels);
-        Ok(Generated::File(generator.demand(args.min_demand..=args.max_demand).seed(seed).generate()?.to_scenario()))
+        let network = generator.demand(args.min_demand..=args.max_demand).seed(seed).generate()?;
+        Ok(if args.csv { Generated::Folder(network.to_csv()) } else { Generated::File(network.to_scenario()) })
     }
 }
 

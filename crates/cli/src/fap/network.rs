@@ -7,9 +7,13 @@ use tautline::Settings;
 use tautline_fap::{Answer, Breakdown, Instance, Objective, Options, Plan, Trx};
 
 use super::args::SolveArgs;
+use super::changes::Changes;
 use super::{REPORT_ROWS, SUMMARY_ROWS, map, report_conflict, summarise_conflict, with_conflict};
 use crate::frame::{Checked, Result, Verdict};
 use crate::report::{Page, Scale, Svg, Table, colour, rounded};
+
+/// The changes that the terminal lists.
+const LISTED_CHANGES: usize = 20;
 
 pub struct Network {
     instance: Instance,
@@ -20,13 +24,7 @@ pub struct Network {
 
 pub struct Solved {
     answer: Answer,
-    start: Option<Plan>,
-}
-
-impl Solved {
-    fn changes(&self) -> Option<usize> {
-        Some(self.answer.plan()?.changes_from(self.start.as_ref()?))
-    }
+    changes: Option<Changes>,
 }
 
 pub fn verdict(solved: &Solved) -> Verdict<'_> {
@@ -34,8 +32,8 @@ pub fn verdict(solved: &Solved) -> Verdict<'_> {
     let verdict = Verdict::new(answer.status(), answer.stats(), answer.history());
     let verdict =
         verdict.objective(answer.objective()).bound(answer.bound()).solution(answer.plan().map(Plan::to_json));
-    match solved.changes() {
-        Some(changes) => verdict.with("changes", changes),
+    match &solved.changes {
+        Some(changes) => verdict.with("changes", changes.count()).with("replanning", changes),
         None => with_conflict(verdict, answer.conflict()),
     }
 }
@@ -52,20 +50,35 @@ impl Network {
     pub fn load_start(&mut self, path: &Path) -> Result<()> {
         let mut start = Plan::read(path)?;
         self.drop_unknown_cells(&mut start);
+        if let Some(cell) = self.instance.cells().iter().find(|cell| start.trxs(&cell.id).len() > cell.demand) {
+            tautline_io::notice(format!(
+                "ignoring the plan's TRXs beyond a cell's demand, first in cell {}",
+                tautline_io::quoted(&cell.id)
+            ));
+        }
         self.start = Some(start);
         Ok(())
     }
 
     pub fn solve(&self, args: &SolveArgs, settings: Settings) -> Result<Solved> {
-        let start = self.start.clone();
-        let options = start.iter().cloned().fold(args.for_network().objective(self.objective), Options::start);
-        Ok(Solved { answer: tautline_fap::solve(&self.instance, &options, settings)?, start })
+        let options = self.start.iter().cloned().fold(args.for_network().objective(self.objective), Options::start);
+        let answer = tautline_fap::solve(&self.instance, &options, settings)?;
+        let changes =
+            self.start.as_ref().zip(answer.plan()).map(|(start, plan)| Changes::new(&self.instance, start, plan));
+        Ok(Solved { answer, changes })
     }
 
-    pub fn check(&self, solution: &Path) -> Result<Checked> {
+    pub fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
         let mut plan = Plan::read(solution)?;
         if tautline_io::extension(solution) == "ass" {
             self.drop_unknown_cells(&mut plan);
+        }
+        if let Some(page) = page {
+            let figures = self.figures().map(|(name, count)| (name, count.to_string()));
+            let interference = ("interference", rounded(plan.interference(&self.instance), 6));
+            page.section(&format!("The network {}", self.instance.name()))
+                .figures(figures.into_iter().chain([interference]));
+            self.report_plan(&plan, page);
         }
         Ok(tautline_fap::check(&self.instance, &plan).into())
     }
@@ -75,21 +88,31 @@ impl Network {
         let unknown = plan.drop_unknown_cells(&self.instance);
         if let Some(first) = unknown.first() {
             let first = tautline_io::quoted(first);
-            eprintln!(
-                "note: ignoring the plan's cells that the network lacks: {} of them, first {first}",
+            tautline_io::notice(format!(
+                "ignoring the plan's cells that the network lacks: {} of them, first {first}",
                 unknown.len()
-            );
+            ));
         }
     }
 
     pub fn export(&self, solved: &Solved, extension: &str) -> Option<String> {
         let plan = solved.answer.plan()?;
-        Some(if extension == "ass" { plan.to_assignment(&self.instance) } else { plan.to_csv(&self.instance) })
+        Some(match &self.start {
+            _ if extension == "ass" => plan.to_assignment(&self.instance),
+            Some(start) => plan.to_csv_beside(&self.instance, start),
+            None => plan.to_csv(&self.instance),
+        })
     }
 
     pub fn summary(&self, solved: &Solved) -> String {
-        let figures: Vec<_> = self.figures(solved).iter().map(|(name, count)| format!("{count} {name}")).collect();
+        let figures: Vec<_> = self
+            .figures()
+            .into_iter()
+            .chain(solved.changes.as_ref().map(|changes| ("TRXs changed", changes.count())))
+            .map(|(name, count)| format!("{count} {name}"))
+            .collect();
         let mut text = format!("{}: {}\n", self.instance.name().escape_debug(), figures.join(", "));
+        text.extend(solved.changes.as_ref().map(|changes| changes.summary(LISTED_CHANGES)));
         if let Some(plan) = solved.answer.plan() {
             let breakdown = Breakdown::new(&self.instance, plan);
             if !breakdown.pairs.is_empty() {
@@ -101,11 +124,15 @@ impl Network {
     }
 
     pub fn report(&self, solved: &Solved, page: &mut Page) {
-        page.section(&format!("The network {}", self.instance.name())).figures(self.figures(solved));
+        page.section(&format!("The network {}", self.instance.name())).figures(self.figures());
         report_conflict(solved.answer.conflict(), page);
-        let Some(plan) = solved.answer.plan() else { return };
+        solved.changes.iter().for_each(|changes| changes.report(page));
+        solved.answer.plan().into_iter().for_each(|plan| self.report_plan(plan, page));
+    }
+
+    fn report_plan(&self, plan: &Plan, page: &mut Page) {
         let breakdown = Breakdown::new(&self.instance, plan);
-        map::report(&self.instance, &breakdown, page);
+        map::report(&self.instance, &breakdown, &|id| listed(plan, id), page);
         page.section("Spectrum").paragraph("The number of TRXs on each channel.");
         page.legend([(colour::ACCENT, "BCCH"), (colour::GOOD, "TCH"), (colour::GRID, "blocked for all cells")]);
         page.svg(self.spectrum(plan));
@@ -115,14 +142,13 @@ impl Network {
             page.section("Worst pairs").table(&self.worst_pairs(plan, &breakdown).first(REPORT_ROWS));
         }
         page.section("Channels").paragraph("The BCCH comes first, and a star marks a fixed TRX.");
-        page.table(&self.channels(plan, solved.start.as_ref()));
+        page.table(&self.channels(plan, self.start.as_ref()));
     }
 
-    fn figures(&self, solved: &Solved) -> Vec<(&'static str, usize)> {
+    fn figures(&self) -> [(&'static str, usize); 3] {
         let instance = &self.instance;
         let channels = instance.spectrum().filter(|channel| !instance.blocked().contains(channel)).count();
-        let figures = [("cells", instance.cells().len()), ("TRXs", instance.trxs()), ("channels", channels)];
-        figures.into_iter().chain(solved.changes().map(|changes| ("TRXs changed", changes))).collect()
+        [("cells", instance.cells().len()), ("TRXs", instance.trxs()), ("channels", channels)]
     }
 
     fn worst_cells(&self, plan: &Plan, breakdown: &Breakdown) -> Table {
@@ -159,7 +185,9 @@ impl Network {
         let (low, high) = self.instance.spectrum().into_inner();
         let mut uses = vec![[0.0; 2]; (high - low + 1) as usize];
         for cell in self.instance.cells() {
-            for (index, channel) in plan.channels(&cell.id).into_iter().enumerate() {
+            for (index, channel) in
+                plan.channels(&cell.id).into_iter().enumerate().filter(|(_, channel)| (low..=high).contains(channel))
+            {
                 uses[(channel - low) as usize][index.min(1)] += 1.0;
             }
         }

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use tautline::Status;
 
-use super::{Problem, Verdict, console};
-use crate::report::{Moment, Page, rounded, search_chart};
+use tautline_io::Reading;
+
+use super::{Problem, Verdict, console, reading};
+use crate::report::{Moment, Page, rounded, search_chart, wrapped};
 
 /// The answer of a run that ended before it had an instance.
 pub const UNREAD: &str = r#"{
@@ -17,6 +19,7 @@ pub const UNREAD: &str = r#"{
 /// What a run of `solve` found.
 pub struct Finished<'a, P: Problem> {
     pub problem: &'a P,
+    pub reading: &'a Reading,
     pub answer: &'a P::Answer,
     pub verdict: Verdict<'a>,
     /// From the loaded instance to the answer.
@@ -40,7 +43,8 @@ impl<P: Problem> Finished<'_, P> {
             ("solution", solution),
         ];
         let extras = extras.iter().map(|(key, value)| (*key, Some(value.clone())));
-        let entries = common.into_iter().chain(extras).chain([("stats", Some(stats))]);
+        let entries =
+            common.into_iter().chain(extras).chain([("input", reading::to_json(self.reading)), ("stats", Some(stats))]);
         let lines: Vec<String> = entries.filter_map(|(key, json)| Some(format!("  \"{key}\": {}", json?))).collect();
         format!("{{\n{}\n}}\n", lines.join(",\n"))
     }
@@ -49,9 +53,11 @@ impl<P: Problem> Finished<'_, P> {
         let mut figures = self.figures();
         figures[0].1 += &format!(" ({})", self.meaning());
         let width = figures.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
-        let lines: String = figures.iter().map(|(label, value)| format!("{label:width$}  {value}\n")).collect();
-        let body = self.problem.summary(self.answer);
-        console::harmless(format!("{}\n\n{lines}", body.trim_end()).trim_start_matches('\n'))
+        let line = |(label, value): &(&str, String)| wrapped(&format!("{label:width$}  {value}"), width + 2);
+        let blocks = [reading::summary(self.reading), self.problem.summary(self.answer)]
+            .map(|block| wrapped(block.trim_end(), 2));
+        let blocks = blocks.into_iter().filter(|block| !block.is_empty()).chain([figures.iter().map(line).collect()]);
+        console::harmless(&blocks.collect::<Vec<_>>().join("\n"))
     }
 
     pub fn to_report(&self, input: &Path) -> String {
@@ -76,6 +82,7 @@ impl<P: Problem> Finished<'_, P> {
             .collect();
         moments.extend(moments.last().map(|&last| Moment { seconds: stats.seconds.max(last.seconds), ..last }));
         search_chart(&mut page, self.problem.objective_name(), &moments);
+        reading::report(self.reading, &mut page);
         page.finish()
     }
 
@@ -83,11 +90,9 @@ impl<P: Problem> Finished<'_, P> {
     fn figures(&self) -> Vec<(&'static str, String)> {
         let Verdict { status, objective, bound, .. } = &self.verdict;
         let number = |text: &Option<String>| text.as_ref()?.parse::<f64>().ok();
-        let shown = |text: &Option<String>| match text.as_ref()?.split_once('.') {
-            Some((_, decimals)) if decimals.len() > 6 => Some(rounded(number(text)?, 6)),
-            _ => text.clone(),
-        };
-        let open = *status != Status::Optimal;
+        let shown = |text: &Option<String>| text.as_deref().map(|text| self.problem.shown(text));
+        let open =
+            *status != Status::Optimal && number(bound).is_some_and(|bound| is_telling(number(objective), bound));
         let time =
             if self.seconds < 1.0 { format!("{:.1} ms", self.seconds * 1e3) } else { format!("{:.1} s", self.seconds) };
         let figures = [
@@ -109,6 +114,11 @@ impl<P: Problem> Finished<'_, P> {
             Status::Unknown => open("no solution was found, and one may exist"),
         }
     }
+}
+
+/// A bound of zero on a positive cost is no bound: it was known before the search.
+pub fn is_telling(best: Option<f64>, bound: f64) -> bool {
+    bound != 0.0 || best.is_some_and(|best| best <= 0.0)
 }
 
 /// The difference between the best solution and the bound, as a percentage of the larger.

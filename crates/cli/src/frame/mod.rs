@@ -8,6 +8,7 @@ mod generate;
 mod interrupt;
 mod problem;
 mod progress;
+mod reading;
 mod solve;
 
 use std::process::ExitCode;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tautline::{Progress, Settings, Stats, Status};
 
-use crate::report::Page;
+use crate::report::{Page, rounded};
 
 /// Any error; it is printed, and the exit code is 2.
 pub type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
@@ -44,6 +44,14 @@ pub trait Problem: Sized + Sync {
         value as f64
     }
 
+    /// An objective or a bound for people, from its exact digits.
+    fn shown(&self, number: &str) -> String {
+        match (number.split_once('.'), number.parse()) {
+            (Some((_, decimals)), Ok(number)) if decimals.len() > 6 => rounded(number, 6),
+            _ => number.to_owned(),
+        }
+    }
+
     /// Refuses, before solving, one of [`EXPORTS`](Self::EXPORTS) that this instance cannot be written in.
     fn accept_export(&self, _extension: &str) -> Result<()> {
         Ok(())
@@ -62,7 +70,8 @@ pub trait Problem: Sized + Sync {
     /// The body of the report, with or without a plan. The frame adds the headline figures and the chart of the search.
     fn report(&self, answer: &Self::Answer, page: &mut Page);
 
-    fn check(&self, solution: &Path) -> Result<Checked>;
+    /// With a page, it also shows the solution there, valid or not. The frame adds the verdict.
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked>;
 
     /// A random instance. `extension` is that of `--output` in lower case, and empty without one.
     fn generate(args: &Self::GenerateArgs, seed: u64, extension: &str) -> Result<Generated>;

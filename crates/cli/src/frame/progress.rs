@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tautline::{Progress, Settings};
 
-use super::answer::gap;
+use super::answer::{gap, is_telling};
 use super::{Problem, console};
 use crate::report::rounded;
 
@@ -48,6 +48,7 @@ fn draw<P: Problem>(problem: &P, started: Instant, limit: Option<Duration>, news
 fn line(elapsed: Duration, limit: Option<Duration>, best: Option<f64>, bound: Option<f64>) -> String {
     let limit = limit.map(|limit| format!(" of {}", rounded(limit.as_secs_f64(), 1))).unwrap_or_default();
     let shown = |value: Option<f64>| value.map_or("-".into(), |value| rounded(value, 4));
+    let bound = bound.filter(|&bound| is_telling(best, bound));
     let gap = best.zip(bound).map_or("-".into(), |(best, bound)| gap(best, bound));
     format!(
         "{:.1}{limit} s  best {}  bound {}  gap {gap}  (Ctrl-C stops)",

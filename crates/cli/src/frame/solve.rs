@@ -10,10 +10,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use tautline::{Cancel, Limits, Settings};
+use tautline_io::Reading;
 
 use super::answer::{Finished, UNREAD};
 use super::destination::Destination;
-use super::{Problem, Result, console, interrupt, progress};
+use super::{Problem, Result, console, interrupt, progress, reading};
 use crate::report::rounded;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -100,11 +101,14 @@ impl Files {
 impl<P: Problem> SolveCommand<P> {
     pub fn run(self, started: Instant) -> Result<ExitCode> {
         let files = self.check_files()?;
-        let (problem, inputs) =
-            self.within_time_limit(started, &files, || tautline_io::record_reads(|| self.load()))?;
+        let (problem, reading) =
+            self.within_time_limit(started, &files, || tautline_io::record_reading(|| self.load()))?;
         let problem = problem?;
-        files.each().try_for_each(|file| file.spare(&inputs, "the input"))?;
-        self.solve(&problem, &files, started)?;
+        files.each().try_for_each(|file| file.spare(&reading.files, "the input"))?;
+        if !self.is_readable() {
+            reading::warn(&reading);
+        }
+        self.solve(&problem, &reading, &files, started)?;
         // Freeing a large instance takes longer than the limit allows, and the process ends here.
         std::mem::forget(problem);
         Ok(ExitCode::SUCCESS)
@@ -135,7 +139,7 @@ impl<P: Problem> SolveCommand<P> {
         })
     }
 
-    fn solve(&self, problem: &P, files: &Files, started: Instant) -> Result<()> {
+    fn solve(&self, problem: &P, reading: &Reading, files: &Files, started: Instant) -> Result<()> {
         files.export.iter().try_for_each(|extension| problem.accept_export(extension))?;
         let loaded = Instant::now();
         let interrupt = interrupt::catch(files.each().all(Destination::is_stream))?;
@@ -150,7 +154,10 @@ impl<P: Problem> SolveCommand<P> {
         };
         let seconds = loaded.elapsed().as_secs_f64();
         let ending = self.ending(&interrupt, started);
-        self.deliver(&Finished { problem, answer: &answer, verdict: problem.verdict(&answer), seconds, ending }, files)
+        self.deliver(
+            &Finished { problem, reading, answer: &answer, verdict: problem.verdict(&answer), seconds, ending },
+            files,
+        )
     }
 
     fn check_files(&self) -> Result<Files> {
@@ -166,6 +173,10 @@ impl<P: Problem> SolveCommand<P> {
             report.spare(&[output.target()], "the output")?;
         }
         Ok(Files { output, export, report })
+    }
+
+    fn is_readable(&self) -> bool {
+        !self.json && (self.summary || stdout().is_terminal())
     }
 
     fn time_limit(&self) -> Option<Duration> {
@@ -208,7 +219,7 @@ impl<P: Problem> SolveCommand<P> {
                 finished.problem.export(finished.answer, format).and_then(|text| file.write(&text))
             }
         };
-        let readable = saved.is_ok() && !self.json && (self.summary || stdout().is_terminal());
+        let readable = saved.is_ok() && self.is_readable();
         let printed = console::print(&if readable { finished.to_summary() } else { finished.to_json() });
         let reported = files.report.iter().try_for_each(|file| file.write(&finished.to_report(&self.input)));
         saved.and(printed).and(reported)

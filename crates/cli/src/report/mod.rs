@@ -1,6 +1,7 @@
 //! Self-contained HTML reports. Every method takes plain text and escapes it, so users' names stay text.
 
 mod chart;
+mod money;
 mod page;
 mod svg;
 mod table;
@@ -8,6 +9,7 @@ mod table;
 use std::fmt::{self, Display, Write};
 
 pub use chart::{Moment, search_chart};
+pub use money::Currency;
 pub use page::Page;
 pub use svg::{Scale, Svg};
 pub use table::Table;
@@ -44,6 +46,17 @@ impl Display for Escaped<'_> {
             _ => f.write_char(character),
         })
     }
+}
+
+/// The width of a terminal.
+const COLUMNS: usize = 80;
+
+/// Text whose lines fit a terminal and each end in a line feed. The rest of a line that is broken has this indent.
+pub fn wrapped(text: &str, indent: usize) -> String {
+    let indent = " ".repeat(indent);
+    let options =
+        textwrap::Options::new(COLUMNS).subsequent_indent(&indent).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    text.lines().map(|line| textwrap::fill(line, &options) + "\n").collect()
 }
 
 /// A number for people: at most `places` decimals, and no trailing zeros.

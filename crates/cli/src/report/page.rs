@@ -21,6 +21,28 @@ impl Page {
         Self { html }
     }
 
+    /// Sections to [append](Self::append) to a page.
+    pub fn body() -> Self {
+        Self { html: String::new() }
+    }
+
+    pub fn append(&mut self, body: Self) -> &mut Self {
+        self.push(body.html)
+    }
+
+    /// A picture that zooms and pans, and shows its tooltips at once. Its [marks](Svg::mark) keep their size.
+    pub fn map(&mut self, svg: Svg) -> &mut Self {
+        let buttons = [("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("all", "All", "Show all")];
+        let buttons = buttons
+            .map(|(name, sign, label)| format!("<button name=\"{name}\" aria-label=\"{label}\">{sign}</button>"));
+        let script = format!("<script>\n{}</script>", include_str!("map.js"));
+        self.wrap(
+            "div",
+            "map",
+            [svg.finish(), format!("<nav>{}</nav><output hidden></output>", buttons.concat()), script],
+        )
+    }
+
     /// Starts a new card under `heading`.
     pub fn section(&mut self, heading: &str) -> &mut Self {
         self.push(format!("</section>\n<section>\n<h2>{}</h2>", Escaped(heading)))

@@ -80,6 +80,11 @@ impl Svg {
         self
     }
 
+    /// On a [map](super::Page::map) the shape keeps nearly its size, about this point.
+    pub fn mark(&mut self, [x, y]: [f64; 2]) -> &mut Self {
+        self.attribute("class", "mark").attribute("style", &format!("transform-origin:{x:.2}px {y:.2}px"))
+    }
+
     /// Any other attribute, such as `rx`, `opacity` or `font-size`.
     pub fn attribute(&mut self, name: &'static str, value: &str) -> &mut Self {
         self.markup += &format!(" {name}=\"{}\"", Escaped(value));

@@ -4,7 +4,10 @@ use std::fmt::{self, Display};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Escaped;
+use super::{COLUMNS, Escaped};
+
+/// A column of text is broken into lines no narrower than this.
+const NARROWEST: usize = 10;
 
 /// Rows of text. Columns of numbers are aligned to the right. It prints as plain text.
 pub struct Table {
@@ -14,8 +17,12 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(headings: &[&str]) -> Self {
-        Self { headings: headings.iter().map(|&heading| heading.into()).collect(), rows: Vec::new(), left_out: 0 }
+    pub fn new(headings: &[impl AsRef<str>]) -> Self {
+        Self {
+            headings: headings.iter().map(|heading| heading.as_ref().into()).collect(),
+            rows: Vec::new(),
+            left_out: 0,
+        }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl Display>) {
@@ -62,13 +69,28 @@ impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let numeric = self.numeric_columns();
         let width = |(i, heading): (usize, &String)| self.column(i).map(str::width).fold(heading.width(), usize::max);
-        let widths: Vec<usize> = self.headings.iter().enumerate().map(width).collect();
+        let mut widths: Vec<usize> =
+            self.headings.iter().enumerate().map(|column| width(column).clamp(1, COLUMNS)).collect();
+        let least: Vec<usize> = (0..widths.len())
+            .map(
+                |i| if numeric[i] { self.column(i).map(str::width).fold(NARROWEST / 2, usize::max) } else { NARROWEST },
+            )
+            .collect();
+        while widths.iter().map(|width| width + 2).sum::<usize>() > COLUMNS + 2
+            && let Some(widest) = (0..widths.len()).filter(|&i| widths[i] > least[i]).max_by_key(|&i| widths[i])
+        {
+            widths[widest] -= 1;
+        }
         for row in std::iter::once(&self.headings).chain(&self.rows) {
-            let cells = row.iter().zip(&widths).zip(&numeric).map(|((cell, width), &numeric)| {
-                let padding = " ".repeat(width - cell.width());
-                if numeric { format!("{padding}{cell}  ") } else { format!("{cell}{padding}  ") }
-            });
-            writeln!(f, "{}", cells.collect::<String>().trim_end())?;
+            let lines: Vec<_> = row.iter().zip(&widths).map(|(cell, &width)| textwrap::wrap(cell, width)).collect();
+            for line in 0..lines.iter().map(Vec::len).max().unwrap_or(0) {
+                let cells = lines.iter().zip(&widths).zip(&numeric).map(|((lines, width), &numeric)| {
+                    let cell = lines.get(line).map_or("", |text| text);
+                    let padding = " ".repeat(width.saturating_sub(cell.width()));
+                    if numeric { format!("{padding}{cell}  ") } else { format!("{cell}{padding}  ") }
+                });
+                writeln!(f, "{}", cells.collect::<String>().trim_end())?;
+            }
         }
         if self.left_out > 0 {
             writeln!(f, "… and {} more", self.left_out)?;

@@ -97,6 +97,7 @@ impl Subscription {
 impl Problem for Subscription {
     const TITLE: &'static str = "Feature subscription";
     const INPUT_HELP: &'static str = "The catalogue and the subscription as .json, or a PACE 2022 .graph";
+    const EXPORTS: &'static [&'static str] = &["csv", "sol"];
 
     type InputArgs = NoArgs;
     type SolveArgs = SolveArgs;
@@ -150,8 +151,21 @@ impl Problem for Subscription {
         report::summary(self, solved)
     }
 
-    fn export(&self, solved: &Solved, _: &str) -> Result<String> {
+    fn accept_export(&self, extension: &str) -> Result<()> {
+        if extension == "sol" && !self.instance.precedences().is_empty() {
+            return Err(
+                "a PACE solution lists only features, and cannot say which precedences are kept; write .json or .csv"
+                    .into(),
+            );
+        }
+        Ok(())
+    }
+
+    fn export(&self, solved: &Solved, extension: &str) -> Result<String> {
         let plan = solved.answer.plan().ok_or("there is no plan")?;
+        if extension == "sol" {
+            return Ok(plan.to_pace(&self.instance));
+        }
         Ok(plan.to_csv(&self.instance).map_err(|violations| violations[0].clone())?)
     }
 
@@ -159,8 +173,23 @@ impl Problem for Subscription {
         report::write(self, solved, page);
     }
 
-    fn check(&self, solution: &Path) -> Result<Checked> {
-        Ok(tautline_subscription::check(&self.instance, &Plan::read(solution)?).into())
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
+        let plan = if tautline_io::is_table(solution) || tautline_io::extension(solution) == "json" {
+            Plan::read(solution)?
+        } else {
+            let text = tautline_io::read_text(solution)?;
+            let plan = if text.trim_start().starts_with('{') {
+                Plan::from_json(&text)
+            } else {
+                Plan::from_pace(&self.instance, &text)
+            };
+            plan.map_err(|error| format!("{}: {error}", solution.display()))?
+        };
+        let checked = tautline_subscription::check(&self.instance, &plan);
+        page.filter(|_| checked.is_ok())
+            .into_iter()
+            .for_each(|page| report::write_plan(&self.instance, &plan, &self.dropped(&plan), page));
+        Ok(checked.into())
     }
 
     fn generate(args: &GenerateArgs, seed: u64, extension: &str) -> Result<Generated> {

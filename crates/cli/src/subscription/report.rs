@@ -1,6 +1,6 @@
 //! The summary and the report: the feature chain, with what was dropped and why.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use tautline_subscription::{Alternatives, Dropped, Instance, Item, Plan, Reason, Region};
 
@@ -16,7 +16,7 @@ const MAX_ROWS: usize = 5000;
 
 const ROW: f64 = 28.0;
 const BOX_HEIGHT: f64 = 22.0;
-const BOX_WIDTH: f64 = 220.0;
+const BOX_WIDTH: f64 = 250.0;
 const KEPT_LEFT: f64 = 250.0;
 const DROPPED_LEFT: f64 = 780.0;
 
@@ -91,7 +91,7 @@ pub fn write(problem: &Subscription, Solved { answer, alternatives }: &Solved, p
     }
 }
 
-fn write_plan(instance: &Instance, plan: &Plan, dropped: &[Dropped], page: &mut Page) {
+pub fn write_plan(instance: &Instance, plan: &Plan, dropped: &[Dropped], page: &mut Page) {
     let lost_features = dropped.iter().filter(|dropped| matches!(dropped.item, Item::Feature(_))).count();
     let share = |lost: usize, asked: usize| format!("{} of {asked}", asked - lost);
     page.section("The feature chain").figures([
@@ -99,18 +99,21 @@ fn write_plan(instance: &Instance, plan: &Plan, dropped: &[Dropped], page: &mut 
         ("precedences kept", share(dropped.len() - lost_features, instance.precedences().len())),
         ("weight dropped", dropped.iter().map(|dropped| dropped.item.weight()).sum::<i64>().to_string()),
     ]);
+    // A call passes the features of the source region, and then those of the target region.
+    let regions =
+        [Region::Source, Region::Target].into_iter().filter_map(|region| Some((Some(region), plan.region(region)?)));
+    let mut chains: Vec<(Option<Region>, &[String])> = regions.collect();
+    chains.extend(chains.is_empty().then_some((None, plan.sequence())));
     if plan.sequence().len().max(lost_features) <= MAX_LINKED {
         page.legend([
             (colour::GOOD, "kept, first at the top; the subscriber's kept precedences on the left"),
             (colour::BAD, "dropped, joined to the features that it conflicts with"),
         ]);
-        page.svg(linked_chain(instance, plan, dropped));
+        page.svg(linked_chain(instance, &chains, dropped));
     } else {
-        wrapped_chain(plan.sequence(), page);
-    }
-    for region in [Region::Source, Region::Target] {
-        if let Some(sequence) = plan.region(region) {
-            wrapped_chain(sequence, page.section(&format!("The {region} region")));
+        for (region, sequence) in chains {
+            region.into_iter().for_each(|region| _ = page.paragraph(&format!("The {region} region")));
+            wrapped_chain(sequence, page);
         }
     }
     page.section("What was dropped, and why");
@@ -135,26 +138,34 @@ fn feature_box(svg: &mut Svg, (left, middle): (f64, f64), width: f64, colour: &s
 }
 
 /// The chain from top to bottom, between its precedences and the features that it displaced.
-fn linked_chain(instance: &Instance, plan: &Plan, dropped: &[Dropped]) -> Svg {
-    let places: HashMap<&str, usize> = plan.sequence().iter().map(String::as_str).zip(0..).collect();
+fn linked_chain(instance: &Instance, chains: &[(Option<Region>, &[String])], dropped: &[Dropped]) -> Svg {
+    let rows: Vec<_> = chains
+        .iter()
+        .flat_map(|&(region, names)| names.iter().enumerate().map(move |(rank, name)| (region, rank, name)))
+        .collect();
+    let place_of = |name: &str, region: Option<Region>| {
+        rows.iter().position(|row| row.2 == name && region.zip(row.0).is_none_or(|(a, b)| a == b))
+    };
     let mut displaced = Vec::new();
     for Dropped { item, reason, .. } in dropped {
         let ring = if let Reason::Conflict(cycle) = reason { cycle.features() } else { &[] };
-        let rivals: Vec<usize> = ring.iter().filter_map(|name| places.get(name.as_str()).copied()).collect();
+        let rivals: Vec<usize> = ring.iter().filter_map(|name| place_of(name, None)).collect();
         if let Item::Feature(feature) = item {
             displaced.push((feature, reason, rivals));
         }
     }
     // Near their rivals, so that the lines are short.
     displaced.sort_by_key(|(.., rivals)| 100 * rivals.iter().sum::<usize>() / rivals.len().max(1));
-    let height = ROW * places.len().max(displaced.len()).max(1) as f64;
-    let middle = |row: usize, rows: usize| (row as f64 + 0.5) * height / rows as f64;
-    let kept_at = |place: usize| middle(place, places.len());
+    let height = ROW * rows.len().max(displaced.len()).max(1) as f64;
+    let middle = |row: usize, count: usize| (row as f64 + 0.5) * height / count as f64;
+    let kept_at = |place: usize| middle(place, rows.len());
     let mut svg = Svg::new(Svg::PAGE_WIDTH, height, "The kept features in order, and the dropped ones beside them");
 
     for wish in instance.precedences() {
         let is_dropped = dropped.iter().any(|dropped| dropped.item == Item::Precedence(wish));
-        if let (false, Some(&from), Some(&to)) = (is_dropped, places.get(&*wish.before), places.get(&*wish.after)) {
+        if let (false, Some(from), Some(to)) =
+            (is_dropped, place_of(&wish.before, wish.region), place_of(&wish.after, wish.region))
+        {
             let (from, to) = (kept_at(from), kept_at(to));
             let bulge = KEPT_LEFT - 30.0 - 280.0 * (to - from).abs() / height;
             svg.path(&format!("M{KEPT_LEFT} {from:.0}C{bulge:.0} {from:.0} {bulge:.0} {to:.0} {KEPT_LEFT} {to:.0}"));
@@ -173,15 +184,20 @@ fn linked_chain(instance: &Instance, plan: &Plan, dropped: &[Dropped]) -> Svg {
         svg.label(DROPPED_LEFT + 8.0, y, &feature.name, 24);
         svg.text(DROPPED_LEFT + BOX_WIDTH - 8.0, y, &feature.weight.to_string()).anchor("end");
     }
-    for feature in instance.features() {
-        let Some(&place) = places.get(&*feature.name) else { continue };
+    for (place, &(region, rank, name)) in rows.iter().enumerate() {
+        let Some(feature) = instance.features().iter().find(|feature| feature.name == *name) else { continue };
         let (y, centre) = (kept_at(place), KEPT_LEFT + BOX_WIDTH / 2.0);
-        if place > 0 {
+        if rank > 0 {
             let above = kept_at(place - 1) + BOX_HEIGHT / 2.0;
             svg.line(centre, above, centre, y - BOX_HEIGHT / 2.0).stroke(colour::GOOD, 2.0);
         }
         feature_box(&mut svg, (KEPT_LEFT, y), BOX_WIDTH, colour::GOOD, &format!("weight {}", feature.weight));
-        svg.label(KEPT_LEFT + 8.0, y, &format!("{}. {}", place + 1, feature.name), 24);
+        svg.label(
+            KEPT_LEFT + 8.0,
+            y,
+            &format!("{}{}. {name}", region.map_or_else(String::new, |region| format!("{region} ")), rank + 1),
+            30,
+        );
         svg.text(KEPT_LEFT + BOX_WIDTH - 8.0, y, &feature.weight.to_string()).anchor("end");
     }
     svg

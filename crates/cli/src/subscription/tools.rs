@@ -46,6 +46,9 @@ pub struct Export {
 enum Format {
     /// Partial weighted MaxSAT
     Wcnf,
+    /// The same in the form of the MaxSAT Evaluations since 2022
+    #[value(name = "wcnf-2022")]
+    Wcnf2022,
     /// An integer program in CPLEX LP format
     Lp,
 }
@@ -60,6 +63,7 @@ impl Export {
         let instance = instance?;
         let text = match format {
             Format::Wcnf => instance.to_wcnf()?,
+            Format::Wcnf2022 => instance.to_wcnf_2022()?,
             Format::Lp => instance.to_lp(),
         };
         output.map_or_else(|| print(&text), |file| file.write(&text))

@@ -1,5 +1,6 @@
 //! `tautline tariff`.
 
+mod months;
 mod report;
 
 use std::path::{Path, PathBuf};
@@ -8,13 +9,17 @@ use serde_json::{Value, json};
 use tautline::Settings;
 use tautline_tariff::{Answer, Bill, Generator, Instance, Options, Plan, Violation};
 
+use self::months::Months;
 use crate::frame::{Checked, Generated, Problem, Result, Verdict};
-use crate::report::Page;
+use crate::report::{Currency, Page};
 
 pub type Command = crate::frame::Command<Tariff>;
 
 pub struct Tariff {
     instance: Instance,
+    /// The instance as it was read, if the other has all its months at once.
+    averaged: Option<Instance>,
+    currency: Currency,
     current: Option<(Plan, Bill)>,
 }
 
@@ -22,6 +27,7 @@ pub struct Tariff {
 pub struct Advice {
     answer: Answer,
     current: Option<Bill>,
+    months: Option<Months>,
 }
 
 #[derive(clap::Args)]
@@ -32,6 +38,11 @@ pub struct InputArgs {
     /// With --usage: read the rules from this table
     #[arg(long, value_name = "FILE.csv", requires = "usage")]
     rules: Option<PathBuf>,
+    /// Sign one set of contracts for the least total of the real months, and not for their average
+    #[arg(long)]
+    monthly: bool,
+    #[command(flatten)]
+    currency: Currency,
 }
 
 #[derive(clap::Args)]
@@ -83,8 +94,7 @@ pub struct GenerateArgs {
 
 impl Problem for Tariff {
     const TITLE: &'static str = "Tariff choice";
-    const INPUT_HELP: &'static str =
-        "The usage and the offers: a .json file, or a folder with usage.csv, offers.csv and perhaps rules.csv";
+    const INPUT_HELP: &'static str = "The usage and the offers: .json, or a folder or .xlsx workbook with the tables usage, offers and perhaps rules";
 
     type InputArgs = InputArgs;
     type SolveArgs = SolveArgs;
@@ -92,11 +102,21 @@ impl Problem for Tariff {
     type Answer = Advice;
 
     fn load(input: &Path, args: &InputArgs) -> Result<Self> {
-        let instance = match &args.usage {
-            Some(usage) => Instance::read_csv(usage, input, args.rules.as_deref())?,
-            None => Instance::read(input)?,
-        };
-        Ok(Self { instance, current: None })
+        let (instance, currency) = args.currency.reading(|| match &args.usage {
+            Some(usage) => Instance::read_csv(usage, input, args.rules.as_deref()),
+            None => Instance::read(input),
+        });
+        let (mut instance, mut averaged) = (instance?, None);
+        if args.monthly && instance.months().is_empty() {
+            tautline_io::notice("the usage is that of one month, so --monthly changes nothing");
+        } else if args.monthly {
+            (instance, averaged) = (instance.over_months()?, Some(instance));
+        }
+        Ok(Self { instance, averaged, currency, current: None })
+    }
+
+    fn shown(&self, number: &str) -> String {
+        self.currency.amount(number)
     }
 
     fn load_start(&mut self, args: &SolveArgs) -> Result<()> {
@@ -105,7 +125,7 @@ impl Problem for Tariff {
     }
 
     fn objective_name(&self) -> &'static str {
-        "bill"
+        if self.averaged.is_some() { "bill of all months" } else { "bill" }
     }
 
     fn in_user_units(&self, value: i64) -> f64 {
@@ -122,11 +142,12 @@ impl Problem for Tariff {
                 Method::Lagrangian => tautline_tariff::Method::Lagrangian,
             });
         let options = start.into_iter().fold(options, Options::start);
-        Ok(Advice { answer: tautline_tariff::solve(&self.instance, &options, settings)?, current })
+        let answer = tautline_tariff::solve(&self.instance, &options, settings)?;
+        Ok(Advice { months: answer.plan().and_then(|plan| Months::new(self, plan)), answer, current })
     }
 
     /// Money in the further keys is text, which no reader of JSON takes for a float.
-    fn verdict<'a>(&self, Advice { answer, current }: &'a Advice) -> Verdict<'a> {
+    fn verdict<'a>(&self, Advice { answer, current, months }: &'a Advice) -> Verdict<'a> {
         let mut verdict = Verdict::new(answer.status(), answer.stats(), answer.history())
             .objective(answer.objective())
             .bound(answer.bound())
@@ -138,6 +159,9 @@ impl Problem for Tariff {
                     .with("current", current.total().to_string())
                     .with("saving", bill.saving(current).to_string());
             }
+        }
+        if let Some(months) = months {
+            verdict = verdict.with("months", months.to_json());
         }
         if !answer.alternatives().is_empty() || !answer.alternatives_complete() {
             let alternatives = answer.alternatives().iter().map(|other| {
@@ -159,7 +183,7 @@ impl Problem for Tariff {
     }
 
     fn summary(&self, advice: &Advice) -> String {
-        report::summary(advice)
+        report::summary(advice, &self.currency)
     }
 
     fn export(&self, advice: &Advice, _: &str) -> Result<String> {
@@ -172,11 +196,22 @@ impl Problem for Tariff {
     }
 
     fn report(&self, advice: &Advice, page: &mut Page) {
-        report::write(&self.instance, advice, page);
+        report::write(self, advice, page);
     }
 
-    fn check(&self, solution: &Path) -> Result<Checked> {
-        Ok(tautline_tariff::check(&self.instance, &Plan::read(solution)?).into())
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
+        let plan = Plan::read(solution)?;
+        if self.averaged.is_none() && self.is_over_months(&plan) {
+            tautline_io::notice("the plan spreads the usage of each month, so it is checked as with --monthly");
+            let (instance, averaged) = (self.instance.over_months()?, Some(self.instance.clone()));
+            return Self { instance, averaged, currency: self.currency.clone(), current: None }.check(solution, page);
+        }
+        if let (Some(page), Ok(bill)) = (page, Bill::new(&self.instance, &plan)) {
+            report::write_bill(&bill, &self.currency, page);
+            Months::new(self, &plan).iter().for_each(|months| months.report(&self.currency, page));
+            report::write_items(self, &bill, page);
+        }
+        Ok(tautline_tariff::check(&self.instance, &plan).into())
     }
 
     fn generate(args: &GenerateArgs, seed: u64, extension: &str) -> Result<Generated> {
@@ -190,11 +225,20 @@ impl Problem for Tariff {
 }
 
 impl Tariff {
-    /// A plan that has only counts is taken to spread the usage as cheaply as it can.
+    /// Whether a plan is one of `--monthly`, whose services are such as `sms (July)`.
+    fn is_over_months(&self, plan: &Plan) -> bool {
+        let stated = self.averaged.as_ref().unwrap_or(&self.instance);
+        plan.usage().next().is_some_and(|(_, service, _)| {
+            stated.services().iter().all(|own| own.name != service)
+                && stated.months().iter().any(|month| service.ends_with(&format!(" ({month})")))
+        })
+    }
+
+    /// A plan that has only counts, or the usage of other months, is taken to spread the usage as cheaply as it can.
     fn read_current(&self, path: &Path) -> Result<(Plan, Bill)> {
         let in_file = |cause: String| format!("{}: the current plan cannot be priced: {cause}", path.display());
         let mut plan = Plan::read(path)?;
-        if plan.usage().next().is_none() {
+        if plan.usage().next().is_none() || self.is_over_months(&plan) != self.averaged.is_some() {
             plan = plan.spread(&self.instance).map_err(|error| in_file(error.to_string()))?;
         }
         let bill = Bill::new(&self.instance, &plan).map_err(|violations| in_file(listed(&violations)))?;

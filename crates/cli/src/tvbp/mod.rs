@@ -9,13 +9,14 @@ use serde_json::{Value, json};
 use tautline::Settings;
 use tautline_tvbp::{Answer, Conflict, Decimal, Delivery, Generator, Instance, Options, Plan, Reach, Rule};
 
-use crate::frame::{Checked, Generated, NoArgs, Problem, Result, Verdict};
-use crate::report::Page;
+use crate::frame::{Checked, Generated, Problem, Result, Verdict};
+use crate::report::{Currency, Page};
 
 pub type Command = crate::frame::Command<Tvbp>;
 
 pub struct Tvbp {
     instance: Instance,
+    currency: Currency,
 }
 
 #[derive(clap::Args)]
@@ -78,15 +79,21 @@ pub struct GenerateArgs {
 
 impl Problem for Tvbp {
     const TITLE: &'static str = "TV-break packing";
-    const INPUT_HELP: &'static str = "The week, as .json or as a folder with breaks.csv and packages.csv";
+    const INPUT_HELP: &'static str =
+        "The week: .json, or a folder or .xlsx workbook with the tables breaks and packages";
 
-    type InputArgs = NoArgs;
+    type InputArgs = Currency;
     type SolveArgs = SolveArgs;
     type GenerateArgs = GenerateArgs;
     type Answer = Answer;
 
-    fn load(input: &Path, _: &NoArgs) -> Result<Self> {
-        Ok(Self { instance: Instance::read(input)? })
+    fn load(input: &Path, currency: &Currency) -> Result<Self> {
+        let (instance, currency) = currency.reading(|| Instance::read(input));
+        Ok(Self { instance: instance?, currency })
+    }
+
+    fn shown(&self, number: &str) -> String {
+        self.currency.amount(number)
     }
 
     fn objective_name(&self) -> &'static str {
@@ -129,7 +136,7 @@ impl Problem for Tvbp {
     }
 
     fn summary(&self, answer: &Answer) -> String {
-        report::summary(answer)
+        report::summary(answer, &self.currency)
     }
 
     fn export(&self, answer: &Answer, _: &str) -> Result<String> {
@@ -137,11 +144,16 @@ impl Problem for Tvbp {
     }
 
     fn report(&self, answer: &Answer, page: &mut Page) {
-        report::write(&self.instance, answer, page);
+        report::write(self, answer, page);
     }
 
-    fn check(&self, solution: &Path) -> Result<Checked> {
-        Ok(tautline_tvbp::check(&self.instance, &Plan::read(solution)?).into())
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
+        let plan = Plan::read(solution)?;
+        let checked = tautline_tvbp::check(&self.instance, &plan);
+        page.filter(|_| checked.is_ok())
+            .into_iter()
+            .for_each(|page| report::write_plan(self, &plan, &plan.deliveries(&self.instance), page));
+        Ok(checked.into())
     }
 
     fn generate(args: &GenerateArgs, seed: u64, extension: &str) -> Result<Generated> {

@@ -1,6 +1,6 @@
 //! The DIMACS `.col` format for bandwidth multicolouring.
 
-use tautline_io::{Cursor, Error, ErrorKind, Result, Token, check_limit};
+use tautline_io::{Cursor, Error, ErrorKind, Result, Token, check_limit, notice};
 
 use crate::instance::{check_demand, check_separation, check_spacing};
 use crate::{Cell, Instance, InstanceBuilder, MAX_CELLS};
@@ -12,7 +12,8 @@ struct Graph<'a> {
     header: Token<'a>,
     /// `p band`, whose edges have distances, and not plain colouring.
     banded: bool,
-    missing_edges: usize,
+    /// Those that the header counts, and those so far.
+    edges: [usize; 2],
     demands: Vec<Option<usize>>,
     total_demand: usize,
     spacings: Vec<Option<(u32, Token<'a>)>>,
@@ -32,6 +33,8 @@ pub(super) fn read(text: &str) -> Result<Instance> {
             (_, None) => return Err(kind.expected(HEADER)),
             ("e" | "E", Some(graph)) => graph.read_edge(&mut line)?,
             ("n" | "N", Some(graph)) => graph.read_demand(&mut line)?,
+            // The geometry and the generator's parameters, which say nothing more of the graph.
+            ("d" | "v" | "x", _) => continue,
             _ => return Err(kind.expected("a line that starts with c, e or n")),
         }
         line.expect_end()?;
@@ -44,14 +47,14 @@ impl<'a> Graph<'a> {
         let format = line.word("\"band\"")?;
         let banded = match format.text().to_ascii_lowercase().as_str() {
             "band" => true,
-            "edge" | "col" => false,
+            "edge" | "edges" | "col" => false,
             _ => return Err(format.expected("\"band\", \"edge\" or \"col\"")),
         };
         let cells = line.integer("the number of cells")?;
         check_limit("cells", cells, MAX_CELLS).map_err(|error| header.locate(error))?;
-        let missing_edges = line.integer("the number of edges")?;
+        let edges = [line.integer("the number of edges")?, 0];
         let (demands, spacings) = (vec![None; cells], vec![None; cells]);
-        Ok(Self { header, banded, missing_edges, demands, total_demand: 0, spacings, builder: Instance::builder() })
+        Ok(Self { header, banded, edges, demands, total_demand: 0, spacings, builder: Instance::builder() })
     }
 
     /// The cell's number, counted from 1.
@@ -68,7 +71,7 @@ impl<'a> Graph<'a> {
         let ((first, place), (second, _)) = (self.read_cell(line)?, self.read_cell(line)?);
         let distance = if self.banded || !line.at_end() { line.integer("a distance")? } else { 1 };
         check_separation(distance).map_err(|error| place.locate(error))?;
-        self.missing_edges = self.missing_edges.saturating_sub(1);
+        self.edges[1] += 1;
         if first != second {
             self.builder = std::mem::take(&mut self.builder).link(first.to_string(), second.to_string(), distance);
         } else if self.spacings[first - 1].replace((distance, place)).is_some_and(|(old, _)| old != distance) {
@@ -90,13 +93,17 @@ impl<'a> Graph<'a> {
 
     fn finish(mut self) -> Result<Instance> {
         let cut_short = |what: String| self.header.error(format!("{what}; is the file cut short?"));
-        if self.missing_edges > 0 {
-            return Err(cut_short(format!("{} of the header's edges are missing", self.missing_edges)));
+        if self.edges[0] > self.edges[1] && self.edges[0] == 2 * self.edges[1] && !self.banded {
+            notice("the header is taken to count each edge twice");
+        } else if self.edges[0] > self.edges[1] {
+            return Err(cut_short(format!("{} of the header's edges are missing", self.edges[0] - self.edges[1])));
         }
         let has_demands = self.demands.iter().any(Option::is_some);
         for (number, (demand, spacing)) in (1..).zip(self.demands.iter().zip(&self.spacings)) {
-            if has_demands && demand.is_none() {
+            if has_demands && demand.is_none() && self.banded {
                 return Err(cut_short(format!("cell {number} has no demand, though others have")));
+            } else if has_demands && demand.is_none() {
+                notice("a node without a line \"n\" has a demand of 1");
             }
             let (spacing, place) = spacing.unwrap_or((1, self.header));
             let cell = Cell { demand: demand.unwrap_or(1), spacing };

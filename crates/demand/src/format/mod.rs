@@ -1,4 +1,4 @@
-//! Instances as JSON and `.col`; plans as JSON and CSV.
+//! Instances as JSON, `.col` and tables; plans as JSON and CSV.
 
 mod col;
 mod csv;
@@ -6,7 +6,7 @@ mod json;
 
 use std::path::Path;
 
-use tautline_io::{extension, read};
+use tautline_io::{Tables, extension, is_table, read, read_table};
 
 use crate::{Error, Instance, Plan};
 
@@ -15,9 +15,14 @@ fn is_json(path: &Path, text: &str) -> bool {
 }
 
 impl Instance {
-    /// Reads a JSON or `.col` file.
+    /// Reads a JSON or `.col` file, or a folder or a workbook with the tables `cells` and `links`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
+        if path.is_dir() || is_table(path) {
+            return Ok(
+                csv::read_instance(&Tables::open(path, &["cells", "links"])?).map_err(|error| error.in_file(path))?
+            );
+        }
         Ok(read(path, |text| if is_json(path, text) { json::read_instance(text) } else { col::read(text) })?)
     }
 
@@ -43,13 +48,11 @@ impl Instance {
 }
 
 impl Plan {
-    /// Reads a JSON or CSV file.
+    /// Reads a JSON file or a table.
     pub fn read(instance: &Instance, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        Ok(read(
-            path,
-            |text| if is_json(path, text) { json::read_plan(instance, text) } else { csv::read(instance, text) },
-        )?)
+        let parse = |text: &str| (if is_json(path, text) { json::read_plan } else { csv::read })(instance, text);
+        Ok(read_table(path, "plan", parse)?)
     }
 
     /// Reads `{"frequencies": {"cell": [1, 3]}}`, bare or inside an answer of `tautline demand solve`.

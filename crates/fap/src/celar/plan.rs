@@ -24,9 +24,14 @@ impl Plan {
         Self::default()
     }
 
-    /// Reads a file that holds a JSON solution, bare or inside a whole answer.
+    /// Reads a table, or a file that holds a JSON solution, bare or inside a whole answer.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(io::read(path, parse_json)?)
+        Ok(io::read_table(&path, "plan", if io::is_table(&path) { parse_table } else { parse_json })?)
+    }
+
+    /// Reads a table with the columns `link` and `frequency`.
+    pub fn from_csv(text: &str) -> Result<Self, Error> {
+        Ok(parse_table(text)?)
     }
 
     /// Reads a JSON solution, bare or inside a whole answer.
@@ -75,6 +80,15 @@ impl<Id: Into<String>> FromIterator<(Id, i64)> for Plan {
         links.into_iter().for_each(|(id, frequency)| plan.set(id, frequency));
         plan
     }
+}
+
+fn parse_table(text: &str) -> io::Result<Plan> {
+    let (table, mut ids) = (csv::Columns::required(&["link", "frequency"]).parse(text)?, io::Names::new("link"));
+    let entry = |row: csv::Row| {
+        let link = ids.insert(row.cell("link").name()?).map_err(|error| row.cell("link").locate(error))?;
+        Ok((ids[link].to_owned(), row.cell("frequency").integer()?))
+    };
+    table.rows().map(entry).collect()
 }
 
 fn parse_json(text: &str) -> io::Result<Plan> {

@@ -1,7 +1,9 @@
-//! The COST 259 file formats (Eisenblätter 1998), and the syntax that the two share.
+//! Tables, and the COST 259 file formats (Eisenblätter 1998) with the syntax that those two share.
 
 pub(crate) mod assignment;
+pub(crate) mod plan_table;
 pub(crate) mod scenario;
+pub(crate) mod tables;
 
 use std::fmt::{self, Display};
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use tautline_io::{Cursor, Result, Token};
+use tautline_io::{Cursor, Result, Token, notice};
 
 use super::{Name, fields, name, open, section, unsupported};
 use crate::instance::{General, check_rating, check_spectrum};
@@ -40,7 +40,7 @@ pub(crate) fn parse(text: &str) -> Result<Instance> {
     }
 
     section(&mut cursor, "CELL_RELATIONS")?;
-    let mut offsets = Vec::new();
+    let (mut offsets, mut ratings) = (Vec::new(), Ratings::default());
     while !cursor.eat(b'}') {
         let from = name(&mut cursor, "a cell's id or \"}\"")?;
         let to = name(&mut cursor, "a second cell's id")?;
@@ -49,10 +49,20 @@ pub(crate) fn parse(text: &str) -> Result<Instance> {
             None => instance.find(id.text()).map_err(|error| id.locate(error)),
         };
         let cells = [find(from)?, find(to)?];
-        instance.push_relation(cells, relation(&mut cursor)?).map_err(|error| from.locate(error))?;
+        instance.push_relation(cells, relation(&mut cursor, &mut ratings)?).map_err(|error| from.locate(error))?;
         offsets.push(from.offset());
     }
     cursor.expect_end()?;
+    match ratings {
+        Ratings { has_area: false, other: Some(token) } => {
+            let cause = "is not supported alone: interference is rated by downlink area (DA), not by traffic or uplink";
+            return Err(unsupported(token, format!("{} {cause}", token.text().to_uppercase())));
+        }
+        Ratings { other: Some(_), .. } => {
+            notice("the ratings by downlink area (DA) count, and those by traffic or uplink are skipped")
+        }
+        _ => {}
+    }
     if let Some((index, error)) = instance.repeated_relation() {
         return Err(error.at_offset(text, offsets[index]));
     }
@@ -123,22 +133,29 @@ fn cell(cursor: &mut Cursor, id: Token) -> Result<Cell> {
     Ok(cell)
 }
 
-fn relation(cursor: &mut Cursor) -> Result<Relation> {
+/// The kinds of rating that a scenario has.
+#[derive(Default)]
+struct Ratings<'a> {
+    has_area: bool,
+    /// The first of another kind.
+    other: Option<Token<'a>>,
+}
+
+fn relation<'a>(cursor: &mut Cursor<'a>, ratings: &mut Ratings<'a>) -> Result<Relation> {
     cursor.expect(b'{')?;
     let mut relation = Relation::new();
     fields(cursor, &["DA", "H", "S", "DT", "UA", "UT"], |cursor, field, token| {
         match field {
-            "DA" => {
-                relation.co = rating(cursor)?;
-                if !matches!(cursor.peek(), Some(b';' | b'}')) {
-                    relation.adjacent = rating(cursor)?;
-                }
-            }
             "H" => relation.handover = switch(cursor)?,
             "S" => relation.separation = Some(cursor.integer("a separation")?),
             _ => {
-                let cause = "is not supported: interference is rated by downlink area (DA), not by traffic or uplink";
-                return Err(unsupported(token, format!("{field} {cause}")));
+                let co = rating(cursor)?;
+                let adjacent = if matches!(cursor.peek(), Some(b';' | b'}')) { 0.0 } else { rating(cursor)? };
+                if field == "DA" {
+                    (relation.co, relation.adjacent, ratings.has_area) = (co, adjacent, true);
+                } else {
+                    ratings.other.get_or_insert(token);
+                }
             }
         }
         Ok(())

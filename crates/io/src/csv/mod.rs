@@ -14,11 +14,17 @@
 //! ```
 
 mod columns;
+mod heading;
+mod months;
 mod number;
+mod records;
 mod table;
+mod totals;
 mod writer;
 
 pub use columns::Columns;
+pub use heading::{is_scale, split_unit};
+pub use months::{is_summary, months};
 pub use table::{Cell, Row, Table};
 pub use writer::Writer;
 

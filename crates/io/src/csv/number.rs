@@ -10,6 +10,17 @@ const CURRENCIES: [&str; 32] = [
     "GBP", "CHF", "JPY", "CNY", "INR", "PLN", "CZK", "SEK", "NOK", "DKK", "CAD", "AUD", "BRL",
 ];
 
+pub(super) fn currency_of(text: &str) -> Option<&'static str> {
+    let text = if text.eq_ignore_ascii_case("euro") { "EUR" } else { text };
+    CURRENCIES.into_iter().find(|sign| sign.eq_ignore_ascii_case(text))
+}
+
+/// Whether two signs may be those of one currency.
+pub(super) fn are_alike(a: &str, b: &str) -> bool {
+    const ALIKE: &str = "€ EUR,$ US$ USD,$ CAD,$ AUD,£ GBP,¥ ￥ JPY,¥ ￥ CNY,₹ INR,zł PLN,Kč CZK,Fr. CHF,R$ BRL,kr kr. SEK,kr kr. NOK,kr kr. DKK";
+    a == b || ALIKE.split(',').any(|signs| [a, b].iter().all(|own| signs.split(' ').any(|sign| sign == *own)))
+}
+
 pub(super) fn other_mark(mark: char) -> char {
     if mark == '.' { ',' } else { '.' }
 }
@@ -17,7 +28,7 @@ pub(super) fn other_mark(mark: char) -> char {
 /// A number split into its parts, which is well formed under at least one decimal mark.
 pub(super) struct Written<'a> {
     negative: bool,
-    currency: Option<&'static str>,
+    pub currency: Option<&'static str>,
     digits: &'a str,
     /// With its `e`, or empty.
     exponent: &'a str,
@@ -85,7 +96,7 @@ pub(super) struct Habits {
     decimal_point: bool,
     decimal_comma: bool,
     other_endings: bool,
-    currency: Option<&'static str>,
+    pub currency: Option<&'static str>,
 }
 
 impl Habits {
@@ -112,10 +123,5 @@ impl Habits {
 
     pub fn all_end_in_three_zeros(&self) -> bool {
         !self.other_endings
-    }
-
-    /// The first currency seen, if `number` has a different one.
-    pub fn other_currency(&self, number: &Written) -> Option<&'static str> {
-        self.currency.filter(|&first| number.currency.is_some_and(|own| own != first))
     }
 }

@@ -2,11 +2,15 @@
 
 use std::sync::OnceLock;
 
-use csv::StringRecord;
-
-use super::number::{Habits, Written};
+use super::heading::{accept_unit, fold, refuse_slip};
+use super::number::{Habits, Written, are_alike};
+use super::records::{Record, is_blank};
 use super::writer::unguard;
-use crate::{Decimal, Error, ErrorKind, Result, quoted};
+use crate::record::{record, record_table, source};
+use crate::{Decimal, Error, ErrorKind, Result, TableReading, notice, quoted};
+
+/// Columns for people, which need no notice.
+const REMARKS: [&str; 7] = ["note", "notes", "remark", "remarks", "comment", "comments", "description"];
 
 /// The rows under a header; see [`Columns`](super::Columns).
 #[derive(Clone, Debug)]
@@ -14,6 +18,10 @@ pub struct Table {
     columns: Vec<Column>,
     rows: Vec<Record>,
     delimiter: u8,
+    /// The known columns that it does not have.
+    absent: Vec<String>,
+    header_line: usize,
+    currency: OnceLock<Option<&'static str>>,
     habits: OnceLock<Habits>,
 }
 
@@ -23,13 +31,10 @@ pub(super) struct Column {
     pub heading: String,
     /// As the caller has it, unless it is one of the others.
     pub name: Option<String>,
+    is_skipped: bool,
+    /// That of its heading.
+    currency: Option<&'static str>,
     habits: OnceLock<Habits>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Record {
-    pub line: usize,
-    pub fields: StringRecord,
 }
 
 /// One row of a [`Table`].
@@ -48,14 +53,92 @@ pub struct Cell<'a> {
 }
 
 impl Column {
-    pub(super) fn new(heading: &str, name: Option<&str>) -> Self {
-        Self { heading: unguard(heading.trim()).into(), name: name.map(Into::into), habits: OnceLock::new() }
+    fn is_other(&self) -> bool {
+        self.name.is_none() && !self.heading.is_empty() && !self.is_skipped
+    }
+
+    pub(super) fn new(heading: &str, name: Option<&str>, currency: Option<&'static str>) -> Self {
+        Self {
+            heading: unguard(heading).into(),
+            name: name.map(Into::into),
+            is_skipped: false,
+            currency,
+            habits: OnceLock::new(),
+        }
     }
 }
 
 impl Table {
-    pub(super) fn new(columns: Vec<Column>, rows: Vec<Record>, delimiter: u8) -> Self {
-        Self { columns, rows, delimiter, habits: OnceLock::new() }
+    pub(super) fn new(
+        columns: Vec<Column>,
+        rows: Vec<Record>,
+        delimiter: u8,
+        absent: Vec<String>,
+        header_line: usize,
+    ) -> Self {
+        record(|reading| {
+            reading.tables.push(TableReading { name: source(), rows: rows.len(), ..TableReading::default() })
+        });
+        let holds_row = |field: &str| {
+            field
+                .lines()
+                .skip(1)
+                .any(|line| line.bytes().filter(|&byte| byte == delimiter).count() + 1 >= columns.len().max(3))
+        };
+        for row in rows.iter().filter(|row| row.fields.as_slice().contains('\n') && row.fields.iter().any(holds_row)) {
+            notice(format!(
+                "line {}: a quoted value runs over several lines, and one of them looks like a row",
+                row.line
+            ));
+        }
+        Self { columns, rows, delimiter, absent, header_line, currency: OnceLock::new(), habits: OnceLock::new() }
+    }
+
+    /// Takes the columns whose heading `is_skipped` out of the [others](Self::other_headings), each with a [notice]. It is an error
+    /// if one looks like a slip for a known column that is missing.
+    pub fn skip(&mut self, is_skipped: impl Fn(&str) -> bool) -> Result<()> {
+        let absent = self.absent.iter().map(String::as_str);
+        let slip = self
+            .other_headings()
+            .filter(|heading| is_skipped(heading))
+            .try_for_each(|heading| refuse_slip(heading, absent.clone()));
+        slip.map_err(|error| error.at_line(self.header_line)).map(|()| self.skip_surely(is_skipped))
+    }
+
+    /// As [`skip`](Self::skip), for columns that are known to be no slip.
+    pub fn skip_surely(&mut self, is_skipped: impl Fn(&str) -> bool) {
+        for column in self.columns.iter_mut().filter(|column| column.is_other() && is_skipped(&column.heading)) {
+            column.is_skipped = true;
+            record_table(|table| table.skipped_columns.push(column.heading.clone()));
+            if !REMARKS.contains(&fold(&column.heading).as_str()) {
+                notice(format!("the column {} is skipped", quoted(&column.heading)));
+            }
+        }
+    }
+
+    /// Says that the caller reads one of the others, whose heading has this unit. A unit that [scales](super::is_scale) is an error.
+    pub fn accept_unit(&mut self, heading: &str, unit: &str) -> Result<()> {
+        let currency = accept_unit(heading, unit).map_err(|error| error.at_line(self.header_line))?;
+        self.columns
+            .iter_mut()
+            .filter(|column| column.heading == heading)
+            .for_each(|column| column.currency = currency);
+        Ok(())
+    }
+
+    /// Says which labels the caller has taken for months: see [`TableReading`].
+    pub fn note_months(&self, months: &[String]) {
+        record_table(|table| table.months = months.to_vec());
+    }
+
+    pub(super) fn keep_rows(&mut self, is_dropped: &[bool]) {
+        let mut is_dropped = is_dropped.iter();
+        self.rows.retain(|_| is_dropped.next() == Some(&false));
+    }
+
+    /// By its name, or else by its heading.
+    pub(super) fn place_of(&self, column: &str) -> Option<usize> {
+        self.position(column).or_else(|| self.columns.iter().position(|own| own.heading == column))
     }
 
     /// The rows that are not empty.
@@ -74,7 +157,7 @@ impl Table {
     }
 
     fn others(&self) -> impl Iterator<Item = (usize, &Column)> {
-        self.columns.iter().enumerate().filter(|(_, column)| column.name.is_none() && !column.heading.is_empty())
+        self.columns.iter().enumerate().filter(|(_, column)| column.is_other())
     }
 
     fn position(&self, name: &str) -> Option<usize> {
@@ -88,7 +171,19 @@ impl Table {
     }
 
     fn habits(&self) -> &Habits {
-        self.habits.get_or_init(|| Habits::of(self.rows.iter().flat_map(|row| &row.fields)))
+        self.habits.get_or_init(|| {
+            // A time such as 20.15 says nothing of the numbers.
+            let cells = self.rows.iter().flat_map(|row| row.fields.iter().zip(&self.columns));
+            Habits::of(cells.filter(|(_, column)| !column.is_skipped).map(|(cell, _)| cell))
+        })
+    }
+
+    /// The first currency that a heading or a cell of a column that is read names.
+    fn currency(&self) -> Option<&'static str> {
+        *self.currency.get_or_init(|| {
+            let of_column = |place: usize| self.columns[place].currency.or(self.habits_of_column(place).currency);
+            (0..self.columns.len()).filter(|&place| !self.columns[place].is_skipped).find_map(of_column)
+        })
     }
 }
 
@@ -102,6 +197,10 @@ impl<'a> Row<'a> {
     pub fn cell(&self, name: &'a str) -> Cell<'a> {
         let column = self.table.position(name);
         Cell { row: *self, heading: column.map_or(name, |i| &self.table.columns[i].heading), column }
+    }
+
+    pub(super) fn at(&self, column: usize) -> Cell<'a> {
+        Cell { row: *self, heading: &self.table.columns[column].heading, column: Some(column) }
     }
 
     /// The cells under [`Table::other_headings`].
@@ -119,17 +218,44 @@ impl<'a> Cell<'a> {
 
     /// The text without the space around it; it may be empty.
     pub fn text(&self) -> &'a str {
-        unguard(self.column.and_then(|i| self.row.record.fields.get(i)).unwrap_or_default().trim())
+        unguard(self.written())
     }
 
-    /// This cell, unless it is empty.
+    fn written(&self) -> &'a str {
+        self.column.and_then(|i| self.row.record.fields.get(i)).unwrap_or_default().trim()
+    }
+
+    /// This cell, unless it is empty, or holds only a dash or `n/a`.
     pub fn filled(self) -> Option<Self> {
-        (!self.text().is_empty()).then_some(self)
+        (!is_blank(self.written())).then_some(self)
+    }
+
+    /// Whether it says that there is no limit, as `unlimited` and `∞` do.
+    pub fn is_unlimited(&self) -> bool {
+        const WORDS: &str = "unlimited,unltd,nolimit,nomax,nomaximum,nocap,uncapped,flat,flatrate,inf,infinite,infinity,unbegrenzt,unlimitiert,illimité,illimités,illimitée,\
+            illimitées,ilimitado,ilimitados,ilimitadas,illimitato,illimitati,onbeperkt,bezlimitu,безлимит";
+        let word = fold(self.text());
+        self.text() == "∞" || WORDS.split(',').any(|known| known == word)
+    }
+
+    /// Yes or no, true or false, 1 or 0, or an `x`. An empty cell is no.
+    pub fn flag(&self) -> Result<bool> {
+        match self.filled().map(|cell| cell.text().to_lowercase()).as_deref() {
+            Some("yes" | "y" | "true" | "1" | "x" | "ja" | "wahr" | "oui" | "vrai") => Ok(true),
+            None | Some("no" | "n" | "false" | "0" | "nein" | "falsch" | "non" | "faux") => Ok(false),
+            _ => Err(self.error(format!("expected yes or no, found {}", quoted(self.text())))),
+        }
     }
 
     /// The text, which must not be empty.
     pub fn name(&self) -> Result<&'a str> {
-        self.filled().map(|cell| cell.text()).ok_or_else(|| self.error("the value is missing"))
+        match self.text() {
+            "" => Err(self.error("the value is missing")),
+            "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#NOT-CALCULATED!" => {
+                Err(self.error(format!("the cell's formula has no value: {}", self.text())))
+            }
+            text => Ok(text),
+        }
     }
 
     /// The whole number, which may have thousands separators and a currency sign.
@@ -141,6 +267,11 @@ impl<'a> Cell<'a> {
     /// The exact number, which may have a decimal point or comma, thousands separators and a currency sign.
     pub fn decimal(&self) -> Result<Decimal> {
         self.number(false)
+    }
+
+    /// As [`decimal`](Self::decimal), for a column that is usually whole: `1.250` is then read as [`integer`](Self::integer) reads it.
+    pub fn decimal_or_count(&self) -> Result<Decimal> {
+        self.number(true)
     }
 
     /// Gives `error` the cell's line and column.
@@ -162,8 +293,17 @@ impl<'a> Cell<'a> {
         };
         let table = self.row.table;
         let habits = table.habits_of_column(column);
-        if let Some(first) = habits.other_currency(&written) {
-            return Err(self.error(format!("{} is in another currency than the {first} above it", quoted(text))));
+        if let Some(own) = written.currency.or(table.columns[column].currency) {
+            if let Some(first) = [habits.currency, table.columns[column].currency, table.currency()]
+                .into_iter()
+                .flatten()
+                .find(|&first| !are_alike(first, own))
+            {
+                return Err(
+                    self.error(format!("{} is in {own}, another currency than the {first} before it", quoted(text)))
+                );
+            }
+            record(|reading| _ = reading.currency.get_or_insert_with(|| own.to_owned()));
         }
         let decimal_mark = match written.doubtful_mark() {
             None => written.decimal_mark(),

@@ -62,3 +62,53 @@ fn names_stay_text_and_come_back_unchanged() {
     assert!(text.contains("\n'=1+1,-1\n"));
     assert!(table(&text).unwrap().rows().map(|row| row.cell("name").text()).eq(names));
 }
+
+#[test]
+fn further_columns_are_skipped_unless_they_look_like_a_slip() {
+    let columns = Columns::required(&["name"]).optional(&["rate", "setup", "max"]);
+    let (table, reading) =
+        crate::record_reading(|| columns.parse("name,date,Advertiser,Remarks,max (pieces)\na,1,2,3,n/a\n-,-,,,\n"));
+    assert!(table.is_ok_and(|table| table.rows().len() == 1
+        && table.has("max")
+        && table.rows().all(|row| row.cell("max").filled().is_none())));
+    assert_eq!(
+        (reading.tables[0].skipped_columns.join(" "), reading.notices.len()),
+        ("date Advertiser Remarks".to_owned(), 3)
+    );
+    for heading in ["setpu", "Setup fee", "maximum", "rates", "rate (cents)", "rate per 1000", "setup [kEUR]"] {
+        assert!(
+            columns.parse(&format!("name,{heading}\na,1\n")).is_err_and(|error| error.cause().contains(heading)),
+            "{heading}"
+        );
+    }
+}
+
+#[test]
+fn quotes_follow_the_standard() {
+    let names = |text: &str| {
+        Ok::<_, crate::Error>(table(text)?.rows().map(|row| row.cell("name").text().to_owned()).collect::<Vec<_>>())
+    };
+    assert_eq!(
+        names("\"Big\" list\nname,unit_price,note\n5\" disk,1,\"two\nlines\"\n\"a\"\"b\" ,2,\n").unwrap(),
+        ["5\" disk", "a\"b"]
+    );
+    for rows in ["a,1,\"old\nb,2,\"new\n", "\"5\" disk,1,\n", "a,1,\"old"] {
+        assert_eq!(names(&format!("name,unit_price,note\n{rows}")).unwrap_err().line(), Some(2), "{rows}");
+    }
+}
+
+#[test]
+fn totals_are_dropped_or_refused_by_their_values() {
+    let left = |rows: &str| {
+        let mut table = Columns::required(&["name", "size", "price"])
+            .parse(&format!("name,size,price\n{}", rows.replace(' ', "\n")))?;
+        table.drop_totals("name", &["size", "price"], |_| None).map(|()| table.rows().len())
+    };
+    assert_eq!(left("a,1,30 b,1,11 Mo-Summe,2,41 c,1,10 d,2,1 Di-Summe,3,11 ,5,52"), Ok(4));
+    assert_eq!(left("合計,2,41 a,1,30 b,1,11"), Ok(2));
+    assert_eq!(left("a,1,30 Total-Recall,2,9 b,1,5"), Ok(3));
+    assert_eq!(left("b1,1,10 b2,1,20 b3,2,30"), Ok(3));
+    for unnamed in ["a,1,30 b,1,11 x,2,41 c,1,10 d,2,1 y,3,11", "b1,1,10 b2,1,20 Iomlán,2,30"] {
+        assert_eq!(left(unnamed).unwrap_err().kind(), ErrorKind::Ambiguous);
+    }
+}

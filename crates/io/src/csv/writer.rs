@@ -5,7 +5,7 @@ use std::fmt::Display;
 /// Writes comma-separated rows.
 ///
 /// A spreadsheet would run text that starts with `=`, `+`, `-` or `@` as a formula, so such text gets an apostrophe in
-/// front, which [`Cell::text`](super::Cell::text) takes off again.
+/// front, which [`Cell::text`](super::Cell::text) takes off again. So does text such as `n/a`, which would read as empty.
 #[derive(Debug)]
 pub struct Writer(csv::Writer<Vec<u8>>);
 
@@ -24,7 +24,7 @@ impl Writer {
 
     /// Adds a cell of text to the row.
     pub fn text(&mut self, text: &str) -> &mut Self {
-        let guard = if looks_like_formula(text) { "'" } else { "" };
+        let guard = if needs_guard(text) { "'" } else { "" };
         self.0.write_field(format!("{guard}{text}")).expect(IN_MEMORY);
         self
     }
@@ -47,11 +47,12 @@ impl Writer {
     }
 }
 
-fn looks_like_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@'])
+fn needs_guard(text: &str) -> bool {
+    let text = text.trim_start_matches('\'').trim();
+    text.starts_with(['=', '+', '-', '@']) || !text.is_empty() && super::records::is_blank(text)
 }
 
 /// Undoes the apostrophe that [`Writer::text`] adds.
 pub(super) fn unguard(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
 }

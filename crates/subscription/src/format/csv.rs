@@ -1,11 +1,45 @@
 //! A plan as a table.
 
-use tautline_io::csv::Writer;
+use tautline_io::csv::{Columns, Writer};
+use tautline_io::quoted;
 
 use crate::check::kept_items;
-use crate::{Instance, Item, Plan, Region, Violation, explain};
+use crate::{Error, Instance, Item, Plan, Region, Violation, explain};
+
+/// The other columns of what [`Plan::to_csv`] writes follow from the plan.
+pub(crate) fn parse(text: &str) -> tautline_io::Result<Plan> {
+    let table = Columns::required(&["feature"])
+        .optional(&["kind", "position", "before", "region", "weight", "status", "reason"])
+        .parse(text)?;
+    let mut kept: Vec<(usize, _)> = Vec::new();
+    for (place, row) in table.rows().enumerate() {
+        let is_first = |column, words: [&str; 2]| match row.cell(column).filled().map(|cell| cell.text().to_lowercase())
+        {
+            Some(word) if !words.contains(&&*word) => {
+                Err(row.cell(column).error(format!("expected {}, found {}", words.join(" or "), quoted(&word))))
+            }
+            word => Ok(word.is_none_or(|word| word == words[0])),
+        };
+        if is_first("kind", ["feature", "precedence"])? & is_first("status", ["kept", "dropped"])? {
+            kept.push((if table.has("position") { row.cell("position").integer()? } else { place }, row));
+        }
+    }
+    kept.sort_by_key(|entry| entry.0);
+    if let Some(pair) = kept.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(pair[1].1.cell("position").error(format!("two features have the position {}", pair[0].0)));
+    }
+    kept.iter().map(|(_, row)| row.cell("feature").name()).collect::<Result<Vec<_>, _>>().map(Plan::new)
+}
 
 impl Plan {
+    /// Reads a table with the column `feature`, and perhaps `position`, `kind` and `status` as [`to_csv`](Self::to_csv) writes them.
+    ///
+    /// # Errors
+    /// If the text is not such a table.
+    pub fn from_csv(text: &str) -> Result<Self, Error> {
+        Ok(parse(text)?)
+    }
+
     /// A table of all that was asked for: the kept features in order, the kept precedences, then what was dropped and why.
     ///
     /// # Errors

@@ -28,11 +28,18 @@ fn write_program(instance: &Instance, out: &mut String) -> fmt::Result {
     for (index, &wish) in instance.wishes.iter().enumerate() {
         writeln!(out, "\\ {} keeps: {}", item(n + index), instance.rule(wish))?;
     }
+    if n == 0 {
+        return writeln!(
+            out,
+            "Maximize\n weight:\n + 0 none\nSubject To\n none <= 1\nBounds\nBinary\n none\nGeneral\nEnd"
+        );
+    }
     writeln!(out, "Maximize\n weight:")?;
     for (index, weight) in instance.weights().enumerate() {
         writeln!(out, " + {weight} {}", item(index))?;
     }
-    writeln!(out, "Subject To")?;
+    // GLPK reads no program without a row.
+    writeln!(out, "Subject To\n f1 <= 1")?;
     for rule in &instance.rules {
         let (i, j) = (rule.from + 1, rule.to + 1);
         match rule.kind {
@@ -43,6 +50,10 @@ fn write_program(instance: &Instance, out: &mut String) -> fmt::Result {
     }
     for (wish, k) in instance.wishes.iter().zip(1..) {
         let (i, j) = (wish.from + 1, wish.to + 1);
+        if i == j {
+            writeln!(out, " u{k} <= 0")?;
+            continue;
+        }
         writeln!(out, " u{k} - f{i} <= 0\n u{k} - f{j} <= 0")?;
         writeln!(out, " p{i} - p{j} + {n} u{k} <= {}", n - 1)?;
         writeln!(out, " p{j} - p{i} + {n} f{i} + {n} f{j} - {n} u{k} <= {}", 2 * n)?;

@@ -1,6 +1,6 @@
 //! The files that are read and written.
 
-mod csv;
+pub(crate) mod csv;
 pub(crate) mod json;
 mod lp;
 pub(crate) mod pace;

@@ -3,7 +3,8 @@
 use tautline_io::{Cursor, Error as InputError, ErrorKind, Names, check_limit};
 
 use crate::rule::{Link, RuleKind};
-use crate::{Catalogue, Error, Feature, Instance, MAX_FEATURES, MAX_RULES};
+use crate::selection::Selection;
+use crate::{Catalogue, Error, Feature, Instance, MAX_FEATURES, MAX_RULES, Plan};
 
 /// Editors trim empty lines at the end, so some may be missing; but a tiny file must not ask for a million vertices.
 const MAX_MISSING_LINES: usize = 10_000;
@@ -65,5 +66,37 @@ impl Instance {
     /// If the text is not a valid graph.
     pub fn from_pace(text: &str) -> Result<Self, Error> {
         Ok(parse(text)?)
+    }
+}
+
+impl Plan {
+    /// Reads a PACE solution: a line for each vertex that is removed. The rest stand in an order that keeps the rules, if there is
+    /// one; [`check`](crate::check) tells.
+    ///
+    /// # Errors
+    /// If a line is no feature of `instance`, or repeats one.
+    pub fn from_pace(instance: &Instance, text: &str) -> Result<Self, Error> {
+        let mut kept: Vec<bool> = instance.weights().map(|_| true).collect();
+        for (line, name) in
+            (1..).zip(text.lines().map(str::trim)).filter(|(_, name)| !name.is_empty() && !name.starts_with('%'))
+        {
+            let fault =
+                |cause: &str| InputError::invalid(format!("{} {cause}", tautline_io::quoted(name))).at_line(line);
+            let feature = instance.number_of(name).ok_or_else(|| fault("is no vertex"))?;
+            std::mem::take(&mut kept[feature]).then_some(()).ok_or_else(|| fault("is given twice"))?;
+        }
+        let as_given = (0..instance.features().len()).filter(|&feature| kept[feature]).collect();
+        Ok(Self::of(instance, &Selection::new(instance, kept).order().unwrap_or(as_given)))
+    }
+
+    /// The features that the plan drops, one a line: a PACE solution, if the instance is a graph.
+    pub fn to_pace(&self, instance: &Instance) -> String {
+        let kept: std::collections::HashSet<&String> = self.sequence().iter().collect();
+        instance
+            .features()
+            .iter()
+            .filter(|feature| !kept.contains(&feature.name))
+            .map(|feature| format!("{}\n", feature.name))
+            .collect()
     }
 }

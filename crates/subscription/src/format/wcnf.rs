@@ -14,12 +14,14 @@ const MAX_CLAUSES: usize = 10_000_000;
 struct Clauses {
     text: String,
     count: usize,
+    /// The weight that is written as `h`, if any is.
+    marked: Option<i64>,
 }
 
 impl Clauses {
     fn add(&mut self, weight: i64, literals: &[i64]) {
         // Writing to a string cannot fail.
-        let _ = write!(self.text, "{weight}");
+        let _ = if self.marked == Some(weight) { write!(self.text, "h") } else { write!(self.text, "{weight}") };
         let _ = literals.iter().try_for_each(|literal| write!(self.text, " {literal}"));
         self.text.push_str(" 0\n");
         self.count += 1;
@@ -60,6 +62,18 @@ impl Instance {
     /// # Errors
     /// If there would be more than ten million clauses.
     pub fn to_wcnf(&self) -> Result<String, Error> {
+        self.wcnf(true)
+    }
+
+    /// As [`to_wcnf`](Self::to_wcnf), in the form of the MaxSAT Evaluations since 2022: no header, and `h` for a hard clause.
+    ///
+    /// # Errors
+    /// If there would be more than ten million clauses.
+    pub fn to_wcnf_2022(&self) -> Result<String, Error> {
+        self.wcnf(false)
+    }
+
+    fn wcnf(&self, has_header: bool) -> Result<String, Error> {
         let features = self.features().len();
         let mut successors = vec![Vec::new(); features];
         for (from, to) in self.rules.iter().chain(&self.wishes).flat_map(|link| link.arcs()) {
@@ -74,7 +88,7 @@ impl Instance {
         let kept = |feature: usize| feature as i64 + 1;
 
         let hard = self.total_weight() + 1;
-        let mut clauses = Clauses { text: String::new(), count: 0 };
+        let mut clauses = Clauses { text: String::new(), count: 0, marked: (!has_header).then_some(hard) };
         for (from, to) in self.rules.iter().flat_map(|rule| rule.arcs()) {
             match ordered.get(&(from, to)) {
                 Some(&order) => clauses.add(hard, &[-kept(from), -kept(to), order]),
@@ -108,6 +122,7 @@ impl Instance {
         for &wish in &self.wishes {
             text += &format!("c {} keeps: {}\n", ordered[&wish.ends()], self.rule(wish));
         }
-        Ok(text + &format!("p wcnf {} {} {hard}\n", features + pairs.len(), clauses.count) + &clauses.text)
+        text.extend(has_header.then(|| format!("p wcnf {} {} {hard}\n", features + pairs.len(), clauses.count)));
+        Ok(text + &clauses.text)
     }
 }

@@ -6,11 +6,13 @@ use serde::{Deserialize, Serialize};
 use tautline_io::json::{self, Map};
 use tautline_io::{Decimal, Error, Result};
 
-use crate::{Condition, Contract, Instance, InstanceBuilder, Money, Plan, Rule, Service, Subject, validate};
+use crate::{Condition, Contract, Instance, InstanceBuilder, Money, Plan, Rule, Service, Subject, units, validate};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct InstanceJson {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    months: Vec<String>,
     services: Vec<ServiceJson>,
     contracts: Vec<ContractJson>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -21,7 +23,10 @@ struct InstanceJson {
 #[serde(deny_unknown_fields)]
 struct ServiceJson {
     name: String,
-    usage: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    usage: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    monthly: Option<Vec<Decimal>>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -31,11 +36,12 @@ struct ContractJson {
     fee: Decimal,
     #[serde(default)]
     setup: Decimal,
-    max: i64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    cap: Option<i64>,
+    max: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cap: Option<Decimal>,
     #[serde(default)]
-    included: Map<i64>,
+    included: Map<Decimal>,
     #[serde(default)]
     rates: Map<Decimal>,
 }
@@ -71,35 +77,66 @@ struct ConditionJson {
 struct PlanJson {
     counts: Map<i64>,
     #[serde(default)]
-    usage: Map<Map<i64>>,
+    usage: Map<Map<Decimal>>,
 }
 
 pub(super) fn parse_instance(text: &str) -> Result<Instance> {
     json::parse_with(text, |file: InstanceJson| {
-        let contracts = file.contracts.into_iter().enumerate().map(|(i, contract)| contract.convert(i));
+        let usage = file.services.iter().flat_map(|own| own.usage.iter().chain(own.monthly.iter().flatten()));
+        let terms =
+            file.contracts.iter().flat_map(|own| own.cap.iter().chain(own.included.iter().map(|entry| entry.1)));
+        let unit_places = units::places(usage.chain(terms).copied());
+        let services = file.services.into_iter().enumerate().map(|(i, service)| service.convert(i, unit_places));
+        let contracts = file.contracts.into_iter().enumerate().map(|(i, contract)| contract.convert(i, unit_places));
         let rules = file.rules.into_iter().enumerate().map(|(i, rule)| rule.convert(i));
         validate::instance(InstanceBuilder {
-            services: file.services.into_iter().map(|ServiceJson { name, usage }| Service { name, usage }).collect(),
+            services: services.collect::<Result<_>>()?,
             contracts: contracts.collect::<Result<_>>()?,
             rules: rules.collect::<Result<_>>()?,
+            months: file.months,
+            unit_places,
         })
     })
 }
 
+impl ServiceJson {
+    fn convert(self, index: usize, places: u32) -> Result<Service> {
+        let steps = |key: &str, units| {
+            units::to_steps(units, places).map_err(|error| error.at_path(format!("services[{index}].{key}")))
+        };
+        match (self.usage, self.monthly) {
+            (Some(usage), None) => Ok(Service { name: self.name, usage: steps("usage", usage)?, monthly: Vec::new() }),
+            (None, Some(monthly)) => Ok(Service::of_months(
+                self.name,
+                monthly.into_iter().map(|own| steps("monthly", own)).collect::<Result<_>>()?,
+            )),
+            _ => {
+                Err(Error::invalid(r#"a service has either "usage" or "monthly""#)
+                    .at_path(format!("services[{index}]")))
+            }
+        }
+    }
+}
+
 impl ContractJson {
-    fn convert(self, index: usize) -> Result<Contract> {
+    fn convert(self, index: usize, places: u32) -> Result<Contract> {
         let at = |key: &str, error: Error| error.at_path(format!("contracts[{index}].{key}"));
-        let rate = |(service, rate): (String, Decimal)| match Money::from_decimal(rate) {
+        let rate = |(service, rate): (String, Decimal)| match Money::rate_from_decimal(rate) {
             Ok(rate) => Ok((service, rate)),
             Err(error) => Err(at(&format!("rates.{service}"), error)),
+        };
+        let included = |(service, units): (String, Decimal)| {
+            units::to_steps(units, places)
+                .map_err(|error| at(&format!("included.{service}"), error))
+                .map(|steps| (service, steps))
         };
         Ok(Contract {
             name: self.name,
             fee: Money::from_decimal(self.fee).map_err(|error| at("fee", error))?,
             setup: Money::from_decimal(self.setup).map_err(|error| at("setup", error))?,
-            max: self.max,
-            cap: self.cap,
-            included: self.included.into_iter().collect(),
+            max: self.max.unwrap_or(Contract::UNLIMITED),
+            cap: self.cap.map(|cap| units::to_steps(cap, places)).transpose().map_err(|error| at("cap", error))?,
+            included: self.included.into_iter().map(included).collect::<Result<_>>()?,
             rates: self.rates.into_iter().map(rate).collect::<Result<_>>()?,
         })
     }
@@ -136,13 +173,19 @@ impl ConditionJson {
 }
 
 pub(super) fn write_instance(instance: &Instance) -> String {
+    let units = |steps: i64| units::from_steps(steps, instance.unit_places);
+    let service = |own: &Service| ServiceJson {
+        name: own.name.clone(),
+        usage: instance.months.is_empty().then(|| units(own.usage)),
+        monthly: (!instance.months.is_empty()).then(|| own.monthly.iter().copied().map(units).collect()),
+    };
     let contract = |contract: &Contract| ContractJson {
         name: contract.name.clone(),
         fee: contract.fee.to_decimal(),
         setup: contract.setup.to_decimal(),
-        max: contract.max,
-        cap: contract.cap,
-        included: contract.included.iter().cloned().collect(),
+        max: Some(contract.max).filter(|&max| max != Contract::UNLIMITED),
+        cap: contract.cap.map(units),
+        included: contract.included.iter().map(|(service, steps)| (service, units(*steps))).collect(),
         rates: contract.rates.iter().map(|(service, rate)| (service, rate.to_decimal())).collect(),
     };
     let condition = |condition: &Condition| {
@@ -160,12 +203,8 @@ pub(super) fn write_instance(instance: &Instance) -> String {
         }
     };
     json::to_string(&InstanceJson {
-        services: instance
-            .services
-            .iter()
-            .cloned()
-            .map(|Service { name, usage }| ServiceJson { name, usage })
-            .collect(),
+        months: instance.months.clone(),
+        services: instance.services.iter().map(service).collect(),
         contracts: instance.contracts.iter().map(contract).collect(),
         rules: instance.rules.iter().map(rule).collect(),
     })
@@ -174,11 +213,11 @@ pub(super) fn write_instance(instance: &Instance) -> String {
 pub(super) fn parse_plan(text: &str) -> Result<Plan> {
     json::parse_solution(text, |file: PlanJson| {
         super::plan_csv::size(file.counts.len().max(file.usage.len()))?;
-        let mut plan = file.counts.into_iter().fold(Plan::new(), |plan, (contract, count)| plan.sign(contract, count));
-        for (contract, carried) in file.usage {
-            plan = carried.into_iter().fold(plan, |plan, (service, units)| plan.carry(&contract, service, units));
-        }
-        Ok(plan)
+        let plan = file.counts.into_iter().fold(Plan::new(), |plan, (contract, count)| plan.sign(contract, count));
+        let rows = file.usage.into_iter().flat_map(|(contract, carried)| {
+            carried.into_iter().map(move |(service, units)| (contract.clone(), service, units))
+        });
+        plan.carrying(rows.collect())
     })
 }
 
@@ -199,6 +238,8 @@ pub(super) fn write_plan(plan: &Plan) -> String {
             carried[place].1 = carried[place].1.saturating_add(units);
         }
     }
-    let usage = usage.into_iter().map(|(contract, carried)| (contract, carried.into_iter().collect())).collect();
+    let in_units = |(service, steps)| (service, units::from_steps(steps, plan.unit_places));
+    let usage =
+        usage.into_iter().map(|(contract, carried)| (contract, carried.into_iter().map(in_units).collect())).collect();
     json::to_string(&PlanJson { counts: plan.counts().collect(), usage })
 }

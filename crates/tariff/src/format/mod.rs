@@ -8,35 +8,22 @@ mod usage_csv;
 
 use std::path::Path;
 
-use tautline_io::csv::{Cell, Columns};
-use tautline_io::{Error as InputError, Names, extension, read};
+use tautline_io::csv::Cell;
+use tautline_io::{Decimal, Names, Spellings, Tables, is_table, read, read_table};
 
-use crate::{Bill, Error, Instance, InstanceBuilder, Money, Plan, Violation, validate};
+use crate::{Bill, Contract, Error, Instance, InstanceBuilder, Money, Plan, Service, Violation, units, validate};
 
-const USAGE_FILE: &str = "usage.csv";
-const OFFERS_FILE: &str = "offers.csv";
-const RULES_FILE: &str = "rules.csv";
+const TABLES: [&str; 3] = ["usage", "offers", "rules"];
 
 impl Instance {
-    /// Reads a JSON file, or a folder with `usage.csv`, `offers.csv` and, if there are rules, `rules.csv`.
+    /// Reads a JSON file, or a folder or a workbook with the tables `usage`, `offers` and, if there are rules, `rules`.
     pub fn read(path: impl AsRef<Path>) -> Result<Instance, Error> {
         let path = path.as_ref();
-        if path.is_dir() {
-            let entries = std::fs::read_dir(path).map_err(|error| InputError::io(path, &error))?;
-            let mut files: Vec<_> = entries.flatten().map(|entry| entry.file_name()).collect();
-            files.sort();
-            let find = |name: &str| {
-                files.iter().rev().find(|file| file.eq_ignore_ascii_case(name)).map(|file| path.join(file))
-            };
-            let [usage, offers] = [USAGE_FILE, OFFERS_FILE].map(|name| find(name).unwrap_or_else(|| path.join(name)));
-            return Instance::read_csv(usage, offers, find(RULES_FILE).as_deref());
-        }
-        if is_table(path) {
-            let cause =
-                format!("one table is not a whole instance: give the folder that holds {USAGE_FILE} and {OFFERS_FILE}");
-            return Err(InputError::invalid(cause).in_file(path).into());
-        }
-        Ok(read(path, json::parse_instance)?)
+        Ok(if path.is_dir() || is_table(path) {
+            read_tables(&Tables::open(path, &TABLES)?)?
+        } else {
+            read(path, json::parse_instance)?
+        })
     }
 
     /// Reads an instance from tables of any name.
@@ -45,33 +32,25 @@ impl Instance {
         offers: impl AsRef<Path>,
         rules: Option<&Path>,
     ) -> Result<Instance, Error> {
-        let (services, service_names) = read(usage.as_ref(), usage_csv::parse)?;
-        let (contracts, contract_names) = read(offers.as_ref(), |text| offers_csv::parse(text, &service_names))?;
-        let rules = rules.map(|path| read(path, |text| rules_csv::parse(text, &service_names, &contract_names)));
-        let parts = InstanceBuilder { services, contracts, rules: rules.transpose()?.unwrap_or_default() };
-        Ok(validate::instance(parts).map_err(|error| error.in_file(offers))?)
+        Ok(read_tables(&Tables::of_files(TABLES.into_iter().zip([
+            Some(usage.as_ref()),
+            Some(offers.as_ref()),
+            rules,
+        ])))?)
     }
 
     /// Reads an instance from the text of its tables.
     pub fn from_csv(usage: &str, offers: &str, rules: Option<&str>) -> Result<Instance, Error> {
-        let (services, service_names) = usage_csv::parse(usage).map_err(|error| error.in_file(USAGE_FILE))?;
-        let (contracts, contract_names) =
-            offers_csv::parse(offers, &service_names).map_err(|error| error.in_file(OFFERS_FILE))?;
-        let rules = rules.map(|text| rules_csv::parse(text, &service_names, &contract_names)).transpose();
-        InstanceBuilder {
-            services,
-            contracts,
-            rules: rules.map_err(|error| error.in_file(RULES_FILE))?.unwrap_or_default(),
-        }
-        .build()
+        Ok(read_tables(&Tables::of_texts(TABLES.into_iter().zip([Some(usage), Some(offers), rules])))?)
     }
 
     /// The name and the text of each file of a folder that [`read`](Self::read) takes.
     pub fn to_csv(&self) -> Vec<(&'static str, String)> {
+        let stated = self.averaged.as_deref().unwrap_or(self);
         vec![
-            (USAGE_FILE, usage_csv::write(&self.services)),
-            (OFFERS_FILE, offers_csv::write(self)),
-            (RULES_FILE, rules_csv::write(&self.rules)),
+            ("usage.csv", usage_csv::write(stated)),
+            ("offers.csv", offers_csv::write(stated)),
+            ("rules.csv", rules_csv::write(&self.rules)),
         ]
     }
 
@@ -82,15 +61,15 @@ impl Instance {
 
     /// The instance as JSON text.
     pub fn to_json(&self) -> String {
-        json::write_instance(self)
+        json::write_instance(self.averaged.as_deref().unwrap_or(self))
     }
 }
 
 impl Plan {
-    /// Reads a plan from a `.csv` file, or else from JSON.
+    /// Reads a plan from a table, or else from JSON.
     pub fn read(path: impl AsRef<Path>) -> Result<Plan, Error> {
         let path = path.as_ref();
-        Ok(read(path, if is_table(path) { plan_csv::parse } else { json::parse_plan })?)
+        Ok(read_table(path, "plan", if is_table(path) { plan_csv::parse } else { json::parse_plan })?)
     }
 
     /// Reads a plan from JSON text: bare, or as the `solution` of a whole answer of the command line.
@@ -115,14 +94,73 @@ impl Plan {
     }
 }
 
-fn is_table(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "csv" | "tsv")
+/// The offers come first, since a row of usage that some contract names is no total.
+fn read_tables(tables: &Tables) -> tautline_io::Result<Instance> {
+    let offers = tables.required("offers", offers_csv::parse)?;
+    let usage = tables.required("usage", |text| usage_csv::parse(text, &offers.services))?;
+    let in_offers = |error: tautline_io::Error| error.in_file(tables.source("offers").unwrap_or(Path::new("")));
+    let amounts = usage.amounts.iter().flatten().copied().chain(offers.amounts());
+    let unit_places = units::places(amounts);
+    let service = |(name, monthly): (&str, &Vec<Decimal>)| {
+        let steps = monthly
+            .iter()
+            .map(|&own| units::to_steps(own, unit_places).and_then(validate::units))
+            .collect::<Result<_, _>>()?;
+        let service = Service::of_months(name.into(), steps);
+        Ok(if usage.months.is_empty() { Service { monthly: Vec::new(), ..service } } else { service })
+    };
+    let services =
+        usage.services.names.iter().zip(&usage.amounts).map(service).collect::<tautline_io::Result<Vec<_>>>();
+    let mut services = services.map_err(|error| error.in_file(tables.source("usage").unwrap_or(Path::new(""))))?;
+    let (mut names, contract_names) = (usage.services, offers.contract_names.clone());
+    let contracts: Vec<Contract> = offers.into_contracts(&mut names, unit_places).map_err(in_offers)?;
+    services.extend(
+        names
+            .names
+            .iter()
+            .skip(services.len())
+            .map(|name| Service::of_months(name.into(), vec![0; usage.months.len()])),
+    );
+    let rules = tables.optional("rules", |text| rules_csv::parse(text, &names, &contract_names))?.unwrap_or_default();
+    validate::instance(InstanceBuilder { services, contracts, rules, months: usage.months, unit_places })
+        .map_err(in_offers)
 }
 
-/// Any table may also have a column of notes, which is not read.
-fn columns(required: &[&str]) -> Columns {
-    let aliases = ["notes", "remark", "remarks", "comment", "comments"];
-    aliases.into_iter().fold(Columns::required(required).optional(&["note"]), |all, alias| all.alias("note", alias))
+/// Names in which letter case and spaces do not count.
+#[derive(Clone)]
+struct Labels {
+    names: Names,
+    spellings: Spellings,
+}
+
+impl Labels {
+    fn new(noun: &'static str) -> Self {
+        Self { names: Names::new(noun), spellings: Spellings::default() }
+    }
+
+    /// The number of a name, which is added if it is new.
+    fn number(&mut self, name: &str) -> tautline_io::Result<usize> {
+        let name = self.spellings.unify(name);
+        self.names.get(name).map_or_else(|| self.names.insert(name), Ok)
+    }
+
+    fn of_cell(&mut self, cell: Cell) -> tautline_io::Result<usize> {
+        self.number(cell.name()?).map_err(|error| cell.locate(error))
+    }
+
+    fn get(&self, name: &str) -> Option<usize> {
+        self.names.get(self.spellings.get(name)?)
+    }
+
+    /// The name in a cell, as it was first spelt.
+    fn known(&self, cell: Cell) -> tautline_io::Result<String> {
+        let number = self.get(cell.name()?).map_or_else(|| self.names.find(cell.text()), Ok);
+        Ok(self.names[number.map_err(|error| cell.locate(error))?].to_owned())
+    }
+}
+
+fn amount(cell: Cell) -> tautline_io::Result<Decimal> {
+    units::amount(cell.decimal_or_count()?).map_err(|error| cell.locate(error))
 }
 
 /// A whole number that passes `check`.
@@ -132,16 +170,6 @@ fn whole(cell: Cell, check: fn(i64) -> tautline_io::Result<i64>) -> tautline_io:
 
 fn price(cell: Cell) -> tautline_io::Result<Money> {
     Money::from_decimal(cell.decimal()?).and_then(validate::price).map_err(|error| cell.locate(error))
-}
-
-fn known(cell: Cell, names: &Names) -> tautline_io::Result<usize> {
-    names.find(cell.name()?).map_err(|error| cell.locate(error))
-}
-
-/// The number of the name in `cell`, which is added if it is new.
-fn numbered(cell: Cell, names: &mut Names) -> tautline_io::Result<usize> {
-    let name = cell.name()?;
-    names.get(name).map_or_else(|| names.insert(name).map_err(|error| cell.locate(error)), Ok)
 }
 
 fn or_blank(value: Option<impl ToString>) -> String {

@@ -3,11 +3,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use tautline_io::csv::{Cell, Row, Writer};
-use tautline_io::{Error, ErrorKind, Names, Result, did_you_mean, quoted};
+use tautline_io::csv::{Cell, Columns, Row, Writer, split_unit};
+use tautline_io::{Decimal, Error, ErrorKind, Result, did_you_mean, notice, quoted};
 
-use super::{columns, known, numbered, or_blank, price, whole};
-use crate::{Contract, Instance, Money, validate};
+use super::{Labels, amount, or_blank, price, whole};
+use crate::{Contract, Instance, Money, units, validate};
 
 const HEADINGS: [&str; 8] = ["contract", "fee", "setup", "max", "cap", "service", "included", "rate"];
 
@@ -17,101 +17,218 @@ enum Term {
     Rate,
 }
 
-pub(super) fn parse(text: &str, services: &Names) -> Result<(Vec<Contract>, Names)> {
-    let columns = columns(&["contract", "fee", "max"]).optional(&["setup", "cap", "service", "included", "rate"]);
-    let table = columns.alias("contract", "name").alias("rate", "rates").others().parse(text)?;
-    let wide = table.other_headings().map(|heading| service_column(heading, services)).collect::<Result<Vec<_>>>()?;
-    let (mut contracts, mut names) = (Vec::new(), Names::new("contract"));
+/// A contract's own terms.
+#[derive(Clone, Copy, PartialEq)]
+struct Terms {
+    fee: Money,
+    setup: Money,
+    max: i64,
+    cap: Option<Decimal>,
+}
+
+/// The table as it stands, before the usage is known.
+pub(super) struct Offers {
+    pub contract_names: Labels,
+    pub services: Labels,
+    /// Where each service is first named.
+    places: Vec<(usize, String)>,
+    terms: Vec<Terms>,
+    /// Each with its contract and its service.
+    included: Vec<(usize, usize, Decimal)>,
+    rates: Vec<(usize, usize, Money)>,
+}
+
+pub(super) fn parse(text: &str) -> Result<Offers> {
+    let columns =
+        Columns::required(&HEADINGS[..2]).optional(&HEADINGS[2..]).alias("contract", "name").alias("rate", "rates");
+    let mut table = columns.alias("max", "maximum").alias("max", "max copies").others().parse(text)?;
+    for heading in table.other_headings().filter(|heading| service_column(heading).is_none()) {
+        let words = heading.split(is_gap).filter(|word| {
+            word.len() > 3 && !["date", "note"].contains(&&*word.to_lowercase()) && heading.contains(is_gap)
+        });
+        if let Some(hint) = words.map(|word| did_you_mean(word, ["included", "rate"])).find(|hint| !hint.is_empty()) {
+            return Err(Error::new(ErrorKind::Unknown, format!("unknown column {}{hint}", quoted(heading))));
+        }
+    }
+    table.skip(|heading| service_column(heading).is_none())?;
+    let (contract_names, services) = (Labels::new("contract"), Labels::new("service"));
+    let mut offers = Offers {
+        contract_names,
+        services,
+        places: Vec::new(),
+        terms: Vec::new(),
+        included: Vec::new(),
+        rates: Vec::new(),
+    };
+    let headings: Vec<String> = table.other_headings().map(Into::into).collect();
+    let mut wide = Vec::new();
+    for (heading, (term, name)) in headings.iter().filter_map(|heading| Some((heading, service_column(heading)?))) {
+        wide.push((term, offers.service(name, 0, heading)?));
+    }
+    if !table.has("max") {
+        notice(r#"there is no column "max", so no contract has a maximum"#);
+    }
     let (mut seen, mut current) = (HashSet::new(), None);
     for row in table.rows() {
         // A contract's name is often written only on its first row.
-        let index = match (row.cell("contract").filled(), current) {
-            (None, Some(index)) if row.cell("service").filled().is_some() => index,
-            _ => numbered(row.cell("contract"), &mut names)?,
+        let contract = match (row.cell("contract").filled(), current) {
+            (None, Some(contract)) if row.cell("service").filled().is_some() => contract,
+            _ => offers.contract_names.of_cell(row.cell("contract"))?,
         };
-        current = Some(index);
-        if index == contracts.len() {
-            contracts.push(first_row(&row)?);
-        } else {
-            check_repeated_terms(&row, &contracts[index])?;
-        }
+        current = Some(contract);
+        offers.read_terms(&row, contract)?;
         let mut cells: Vec<(Term, usize, Cell)> =
-            wide.iter().zip(row.others()).map(|(&(term, s), cell)| (term, s, cell)).collect();
+            wide.iter().zip(row.others()).map(|(&(term, service), cell)| (term, service, cell)).collect();
         let long = [(Term::Included, row.cell("included")), (Term::Rate, row.cell("rate"))];
         if row.cell("service").filled().is_some() || long.iter().any(|(_, cell)| cell.filled().is_some()) {
-            let service = known(row.cell("service"), services)?;
+            let service = offers.service(row.cell("service").name()?, row.line(), row.cell("service").heading())?;
             cells.extend(long.map(|(term, cell)| (term, service, cell)));
         }
         for (term, service, cell) in cells.into_iter().filter(|entry| entry.2.filled().is_some()) {
-            let name = &services[service];
-            if !seen.insert((index, service, term)) {
-                return Err(cell.locate(validate::given_twice(name)));
-            }
             match term {
-                Term::Included => contracts[index].included.push((name.into(), whole(cell, validate::not_negative)?)),
-                Term::Rate => contracts[index].rates.push((name.into(), price(cell)?)),
+                _ if !seen.insert((contract, service, term)) => {
+                    return Err(cell.locate(validate::given_twice(&offers.services.names[service])));
+                }
+                Term::Included if cell.is_unlimited() => {
+                    offers.included.push((contract, service, Contract::UNLIMITED.into()))
+                }
+                Term::Included => offers.included.push((contract, service, amount(cell)?)),
+                Term::Rate => {
+                    let rate = Money::rate_from_decimal(cell.decimal()?).and_then(validate::price);
+                    offers.rates.push((contract, service, rate.map_err(|error| cell.locate(error))?));
+                }
             }
         }
     }
-    Ok((contracts, names))
+    Ok(offers)
 }
 
-fn first_row(row: &Row) -> Result<Contract> {
-    let mut contract =
-        Contract::new(row.cell("contract").name()?, price(row.cell("fee"))?, whole(row.cell("max"), validate::copies)?);
-    contract.setup = row.cell("setup").filled().map_or(Ok(Money::ZERO), price)?;
-    contract.cap = row.cell("cap").filled().map(|cell| whole(cell, validate::not_negative)).transpose()?;
-    Ok(contract)
-}
-
-/// A later row may leave the contract's own terms out, but not change them.
-fn check_repeated_terms(row: &Row, contract: &Contract) -> Result<()> {
-    for heading in ["fee", "setup", "max", "cap"] {
-        let Some(cell) = row.cell(heading).filled() else { continue };
-        let same = match heading {
-            "fee" => price(cell)? == contract.fee,
-            "setup" => price(cell)? == contract.setup,
-            "max" => cell.integer::<i64>()? == contract.max,
-            _ => Some(cell.integer()?) == contract.cap,
-        };
-        if !same {
-            return Err(
-                cell.error(format!("the {heading} of {} differs from that on its first row", quoted(&contract.name)))
-            );
-        }
+impl Offers {
+    fn service(&mut self, name: &str, line: usize, heading: &str) -> Result<usize> {
+        let service = self.services.number(name)?;
+        self.places.extend((service == self.places.len()).then(|| (line, heading.to_owned())));
+        validate::size(self.places.len(), 0).map(|()| service)
     }
-    Ok(())
+
+    /// A later row may leave the contract's own terms out, but not change them.
+    fn read_terms(&mut self, row: &Row, contract: usize) -> Result<()> {
+        validate::size(0, contract + 1)?;
+        let first = self.terms.get(contract).copied();
+        let mut own =
+            first.unwrap_or(Terms { fee: Money::ZERO, setup: Money::ZERO, max: Contract::UNLIMITED, cap: None });
+        for heading in ["fee", "setup", "max", "cap"] {
+            let Some(cell) =
+                row.cell(heading).filled().or((heading == "fee" && first.is_none()).then(|| row.cell(heading)))
+            else {
+                continue;
+            };
+            match heading {
+                "fee" => own.fee = price(cell)?,
+                "setup" => own.setup = price(cell)?,
+                "max" if cell.is_unlimited() => own.max = Contract::UNLIMITED,
+                "max" => own.max = whole(cell, validate::copies)?,
+                _ => own.cap = (!cell.is_unlimited()).then(|| amount(cell)).transpose()?,
+            }
+            if first.is_some_and(|first| first != own) {
+                return Err(cell.error(format!(
+                    "the {heading} of {} differs from that on its first row",
+                    quoted(&self.contract_names.names[contract])
+                )));
+            }
+        }
+        self.terms.extend(first.is_none().then_some(own));
+        Ok(())
+    }
+
+    pub fn amounts(&self) -> impl Iterator<Item = Decimal> {
+        self.terms.iter().filter_map(|terms| terms.cap).chain(self.included.iter().map(|entry| entry.2))
+    }
+
+    /// Adds to `used` the services that are only offered.
+    pub fn into_contracts(self, used: &mut Labels, places: u32) -> Result<Vec<Contract>> {
+        // A service that nobody offers may be what an unknown one was meant to be.
+        let unoffered: HashSet<String> =
+            used.names.iter().filter(|name| self.services.get(name).is_none()).map(Into::into).collect();
+        let mut names = Vec::new();
+        for (name, (line, heading)) in self.services.names.iter().zip(&self.places) {
+            let locate = |error: Error| {
+                if *line > 0 { error.at_line(*line) } else { error }.at_path(format!("column {}", quoted(heading)))
+            };
+            let (mut name, parts) = (name, split_unit(name).filter(|_| *line == 0 && used.get(name).is_none()));
+            if let Some((plain, unit)) = parts.filter(|parts| used.get(parts.0).is_some()) {
+                if tautline_io::csv::is_scale(unit) {
+                    return Err(locate(Error::new(
+                        ErrorKind::Ambiguous,
+                        "this unit would change the numbers; convert them",
+                    )));
+                }
+                name = plain;
+            }
+            if used.get(name).is_none() {
+                let near =
+                    used.names.iter().take(1000).filter(|other| unoffered.contains(*other) || may_be_slip(name, other));
+                let hint = did_you_mean(name, near);
+                if !hint.is_empty() {
+                    return Err(locate(Error::new(
+                        ErrorKind::Unknown,
+                        format!("unknown service {}{hint}", quoted(name)),
+                    )));
+                }
+                notice(format!("the service {} is offered, and has no usage", quoted(name)));
+            }
+            let service = used.number(name)?;
+            names.push(used.names[service].to_owned());
+        }
+        let contract = |(name, terms): (&str, &Terms)| {
+            let cap = terms.cap.map(|cap| units::to_steps(cap, places)).transpose()?;
+            Ok(Contract { cap, ..Contract::new(name, terms.fee, terms.max).setup(terms.setup) })
+        };
+        let mut contracts: Vec<Contract> =
+            self.contract_names.names.iter().zip(&self.terms).map(contract).collect::<Result<_>>()?;
+        for (contract, service, amount) in self.included {
+            contracts[contract].included.push((names[service].clone(), units::to_steps(amount, places)?));
+        }
+        self.rates
+            .into_iter()
+            .for_each(|(contract, service, rate)| contracts[contract].rates.push((names[service].clone(), rate)));
+        Ok(contracts)
+    }
+}
+
+/// Names such as `sms` and `mms`, or `zone 1` and `zone 2`, are near and yet both real.
+fn may_be_slip(name: &str, other: &str) -> bool {
+    let letters = |text: &str| text.to_lowercase().chars().filter(|letter| letter.is_alphabetic()).collect::<Vec<_>>();
+    let (name, other) = (letters(name), letters(other));
+    let common = |a: &[char], b: &[char]| a.iter().zip(b).take_while(|pair| pair.0 == pair.1).count();
+    let reversed = |letters: &[char]| letters.iter().rev().copied().collect::<Vec<_>>();
+    let (start, end, longer) =
+        (common(&name, &other), common(&reversed(&name), &reversed(&other)), name.len().max(other.len()));
+    let is_replaced = name.len() == other.len() && start + end + 1 == longer;
+    name != other && longer <= start + end + 2 && start >= 1 && !(is_replaced && (longer <= 4 || end == 0))
+}
+
+fn is_gap(letter: char) -> bool {
+    letter.is_whitespace() || ":_".contains(letter)
 }
 
 /// Reads a heading such as `included sms`, `Rate: SMS` or `sms rate`.
-fn service_column(heading: &str, services: &Names) -> Result<(Term, usize)> {
-    let is_gap = |c: char| c.is_whitespace() || ":_".contains(c);
-    let splits = [heading.split_once(is_gap), heading.rsplit_once(is_gap).map(|(name, word)| (word, name))];
-    let readings = splits.into_iter().flatten().filter_map(|(word, name)| match word.to_lowercase().as_str() {
-        "included" => Some((Term::Included, name.trim_matches(is_gap))),
-        "rate" => Some((Term::Rate, name.trim_matches(is_gap))),
-        _ => None,
-    });
-    let mut error = None;
-    for (term, name) in readings {
-        // Like any heading, it may be in any letter case, as long as that leaves one service.
-        let lower = name.to_lowercase();
-        let mut alike =
-            services.iter().enumerate().filter(|(_, other)| other.to_lowercase() == lower).map(|entry| entry.0);
-        match services.find(name).or_else(|unknown| alike.next().filter(|_| alike.next().is_none()).ok_or(unknown)) {
-            Ok(service) => return Ok((term, service)),
-            Err(unknown) => error = Some(unknown.at_path(format!("column {}", quoted(heading)))),
-        }
-    }
-    Err(error.unwrap_or_else(|| {
-        let hint = did_you_mean(&heading.to_lowercase(), HEADINGS);
-        let hint = if hint.is_empty() { r#"; a service's columns are "included NAME" and "rate NAME""# } else { &hint };
-        Error::new(ErrorKind::Unknown, format!("unknown column {}{hint}", quoted(heading)))
-    }))
+fn service_column(heading: &str) -> Option<(Term, &str)> {
+    let plain = split_unit(heading).map_or(heading, |parts| parts.0);
+    let from_end = |text| str::rsplit_once(text, is_gap).map(|(name, word)| (word, name));
+    [heading.split_once(is_gap), from_end(heading), from_end(plain)].into_iter().flatten().find_map(|(word, name)| {
+        let term = [("included", Term::Included), ("rate", Term::Rate)]
+            .into_iter()
+            .find(|term| term.0.eq_ignore_ascii_case(word))?;
+        Some((term.1, name.trim_matches(is_gap)))
+    })
 }
 
 pub(super) fn write(instance: &Instance) -> String {
     let mut table = Writer::new(&HEADINGS);
+    let shown = |steps: i64, places| {
+        if steps == Contract::UNLIMITED { "unlimited".to_owned() } else { units::from_steps(steps, places).to_string() }
+    };
+    let units = |steps: Option<i64>| or_blank(steps.map(|steps| shown(steps, instance.unit_places)));
     for contract in instance.contracts.iter() {
         let mut terms: BTreeMap<_, (Option<i64>, Option<Money>)> = BTreeMap::new();
         for (service, units) in &contract.included {
@@ -124,12 +241,12 @@ pub(super) fn write(instance: &Instance) -> String {
             .text(&contract.name)
             .number(contract.fee)
             .number(contract.setup)
-            .number(contract.max)
-            .number(or_blank(contract.cap));
+            .number(shown(contract.max, 0))
+            .number(units(contract.cap));
         table.text("").text("").text("").end_row();
         for ((_, service), (included, rate)) in terms {
             table.text(&contract.name).text("").text("").text("").text("");
-            table.text(service).number(or_blank(included)).number(or_blank(rate)).end_row();
+            table.text(service).number(units(included)).number(or_blank(rate)).end_row();
         }
     }
     table.finish()

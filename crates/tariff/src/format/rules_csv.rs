@@ -1,17 +1,21 @@
 //! Rules as a table. The first column is `total`; or `if`, with `then` on the next row; or `all different`,
 //! with `and` on the next rows.
 
-use tautline_io::csv::{Row, Writer};
-use tautline_io::{Error, ErrorKind, Names, Result, did_you_mean, quoted};
+use tautline_io::csv::{Columns, Row, Writer};
+use tautline_io::{Error, ErrorKind, Result, did_you_mean, quoted};
 
-use super::{columns, known, or_blank, whole};
+use super::{Labels, or_blank, whole};
 use crate::{Condition, Rule, Subject, validate};
 
 const HEADINGS: [&str; 5] = ["rule", "contract", "service", "at_least", "at_most"];
 const KINDS: [&str; 5] = ["total", "all different", "and", "if", "then"];
 
-pub(super) fn parse(text: &str, services: &Names, contracts: &Names) -> Result<Vec<Rule>> {
-    let table = columns(&HEADINGS[..1]).optional(&HEADINGS[1..]).parse(text)?;
+pub(super) fn parse(text: &str, services: &Labels, contracts: &Labels) -> Result<Vec<Rule>> {
+    let table = Columns::required(&HEADINGS[..1])
+        .optional(&HEADINGS[1..])
+        .alias("at_least", "min")
+        .alias("at_most", "max")
+        .parse(text)?;
     let (mut rules, mut rows) = (Vec::new(), table.rows());
     while let Some(row) = rows.next() {
         match kind(&row)? {
@@ -21,7 +25,7 @@ pub(super) fn parse(text: &str, services: &Names, contracts: &Names) -> Result<V
             }
             kind @ ("all different" | "and") => {
                 only(&row, "contract")?;
-                let name = contracts[known(row.cell("contract"), contracts)?].to_owned();
+                let name = contracts.known(row.cell("contract"))?;
                 match (kind, rules.last_mut()) {
                     ("and", Some(Rule::AllDifferent(names))) if names.contains(&name) => {
                         return Err(row.cell("contract").locate(validate::given_twice(&name)));
@@ -70,10 +74,10 @@ fn only(row: &Row, wanted: &str) -> Result<()> {
     }
 }
 
-fn condition(row: &Row, services: &Names, contracts: &Names) -> Result<Condition> {
+fn condition(row: &Row, services: &Labels, contracts: &Labels) -> Result<Condition> {
     let subject = match (row.cell("contract").filled(), row.cell("service").filled()) {
-        (Some(cell), None) => Subject::Contract(contracts[known(cell, contracts)?].into()),
-        (None, Some(cell)) => Subject::Service(services[known(cell, services)?].into()),
+        (Some(cell), None) => Subject::Contract(contracts.known(cell)?),
+        (None, Some(cell)) => Subject::Service(services.known(cell)?),
         _ => return Err(row.cell("rule").error("a condition names either a contract or a service")),
     };
     let limit = |heading| row.cell(heading).filled().map(|cell| whole(cell, validate::not_negative)).transpose();
