@@ -15,7 +15,9 @@ fn behaves_like_the_others(problem: &str, input: &str, generator_flags: &str) {
         answer["objective"].is_number() && answer["stats"]["seconds"].is_number() && answer["stats"]["nodes"].is_u64()
     );
     let report = space.read("report.html");
-    assert!(report.contains("<svg") && !report.contains("<script") && !report.contains("NaN"));
+    assert!(report.contains("<svg") && !report.contains("NaN"));
+    assert_eq!(report.contains("<script"), input.ends_with(".scen"), "only a map needs a script");
+    assert!(!report.contains(" src=") && !report.contains("<link"), "a report is one file");
 
     space.write("bare.json", answer["solution"].to_string());
     for solution in ["answer.json", "bare.json"] {

@@ -64,7 +64,6 @@ fn damage_gets_its_place_and_cause() {
         ("10 31 {", "10 32 {", Unknown, (10, 6), "unknown cell \"32\""),
         ("10 31 {", "10 10 {", Invalid, (10, 3), "related to itself"),
         ("31 10 {", "10 31 {", Duplicate, (11, 3), "given twice"),
-        ("DA 0.5", "UT 0.5", Unsupported, (11, 21), "UT is not supported"),
         ("DA 0.5", "DA -0.5", Invalid, (11, 24), "not between 0 and"),
         ("DA 0.5", "DA NaN", Syntax, (11, 24), "an interference rating"),
         ("DA 0.5", "DA 0,5", Syntax, (11, 25), "with a decimal point"),
@@ -74,6 +73,14 @@ fn damage_gets_its_place_and_cause() {
         assert_eq!((error.kind(), error.line().zip(error.column())), (kind, Some(place)), "{error}");
         assert!(error.cause().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn other_ratings_are_skipped_beside_those_by_area_and_refused_alone() {
+    let both = Instance::from_scenario(&SCENARIO.replace("DA 0.5;", "DA 0.5; UT 7 1;"));
+    assert_eq!(both.unwrap(), Instance::from_scenario(SCENARIO).unwrap());
+    let error = refusal(Instance::from_scenario(&SCENARIO.replace("DA ", "UT ")));
+    assert_eq!((error.kind(), error.line()), (ErrorKind::Unsupported, Some(10)));
 }
 
 #[test]

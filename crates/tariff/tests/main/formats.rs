@@ -59,7 +59,8 @@ fn bad_tables_name_the_place_and_the_cause() {
     let usage = |table| Instance::from_csv(table, OFFERS, None);
     assert_says(usage("service,usage\nsms,-4\n"), &["usage.csv:2", "-4 is negative"]);
     assert_says(usage("service,usage\nsms,4\nsms,5\n"), &["usage.csv:3", "twice"]);
-    assert_says(usage("service,Jan,Feb,Total\nsms,4,5,9\n"), &["Total", "averaged"]);
+    assert_eq!(usage("service,Jan,Feb,Total\nsms,4,6,10\n").unwrap().services()[0].usage, 5);
+    assert_says(usage("service,Jan,Feb,Peak\nsms,4,5,77\n"), &["Peak", "not averaged"]);
     assert_says(usage("service,Jan,Feb\nsms,4,\n"), &["usage.csv:2", "write 0"]);
     let offers = |table| Instance::from_csv(USAGE, table, None);
     assert_says(offers("contract,fee,max,setpu\na,1,1,1\n"), &["setpu", r#"did you mean "setup""#]);

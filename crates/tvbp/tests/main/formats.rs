@@ -84,10 +84,8 @@ fn csv_errors_name_the_file_and_the_line() {
     assert!(
         error(BREAKS, &format!("{SHAPES}Müller\tmon\t0\n")).starts_with(r#"shapes.csv:3: zones "prime" and "mon""#)
     );
-    assert!(
-        error(&format!("{BREAKS}Total;4;1.241;8,5;;\n"), SHAPES)
-            .starts_with("breaks.csv:8: this row looks like the total")
-    );
+    let read = |breaks: &str| Instance::from_csv(breaks, PACKAGES, None, Some(SHAPES)).unwrap();
+    assert_eq!(read(&format!("{BREAKS}Total;4;1.241;8,5;;\n")), read(BREAKS));
     let two_sectors = Instance::from_csv(BREAKS, &format!("{PACKAGES}Other;1;5;1;;Cars\n"), None, None);
     assert!(two_sectors.unwrap_err().to_string().ends_with(r#""cars" and "Cars" differ only in letter case"#));
     assert!(error(&BREAKS.replace("b3", "b1"), SHAPES).starts_with(r#"breaks.csv:7: break "b1" is given twice"#));
