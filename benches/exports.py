@@ -5,25 +5,30 @@ mkdir FOLDER && TAUTLINE_PROGRAMS=FOLDER cargo test -p tautline a_program_has &&
 """
 
 import sys
+from importlib import import_module
 from pathlib import Path
 
-import highspy
+highspy = import_module("highspy")
 
 # Beyond this, a row's tolerance is more than one unit.
 LARGEST_FACTOR = 1e5
+SECONDS = 1.0
 
 
 def optimum(path: Path) -> str | None:
-    """As in the file's name. None if the numbers are too large for floating point."""
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    """As in the file's name. None if the numbers are too large for floating point, or the time runs out."""
+    highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("time_limit", SECONDS)
     highs.setOptionValue("large_matrix_value", 1e20)
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
         return "unreadable"
     if max(map(abs, highs.getLp().a_matrix_.value_), default=0) > LARGEST_FACTOR:
         return None
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        return None
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return "none"
     return str(round(highs.getInfo().objective_function_value))

@@ -13,6 +13,7 @@ pages! {
     tutorial "docs/tutorial.md"
     constraints "docs/constraints.md"
     search "docs/search.md"
+    modelling "docs/modelling.md"
     presolve "docs/presolve.md"
     extending "docs/extending.md"
     local_search "docs/local-search.md"

@@ -136,10 +136,15 @@ def packing(data: Data) -> Any:
     """CP-SAT adds the cumulative along each axis itself."""
     model, most = cp_model.CpModel(), sum(size[1] for size in data["sizes"])
     height = model.new_int_var(0, most, "")
-    corners = [[model.new_int_var(0, data["width"] - w, ""), model.new_int_var(0, most - h, "")] for w, h in data["sizes"]]
+    corners = [
+        [model.new_int_var(0, data["width"] - w, ""), model.new_int_var(0, most - h, "")] for w, h in data["sizes"]
+    ]
     boxes = list(zip(corners, data["sizes"], strict=True))
     model.add_no_overlap_2d(
-        *([model.new_fixed_size_interval_var(corner[axis], size[axis], "") for corner, size in boxes] for axis in (0, 1))
+        *(
+            [model.new_fixed_size_interval_var(corner[axis], size[axis], "") for corner, size in boxes]
+            for axis in (0, 1)
+        )
     )
     model.add_max_equality(height, [corner[1] + size[1] for corner, size in boxes])
     model.minimize(height)

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Index;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::{Error, ErrorKind, Result};
 
 /// How many characters of a name a message shows and a suggestion compares.
@@ -73,7 +75,7 @@ impl Index<usize> for Names {
     }
 }
 
-/// Makes one name of those that differ only in letter case or spaces.
+/// Makes one name of those that differ only in letter case, spaces or the encoding of accents.
 #[derive(Clone, Debug, Default)]
 pub struct Spellings(HashMap<String, String>);
 
@@ -93,7 +95,7 @@ impl Spellings {
     }
 
     fn key(name: &str) -> String {
-        name.chars()
+        name.nfd()
             .filter(|&letter| !letter.is_whitespace() && !matches!(letter, '\u{200B}' | '\u{FEFF}'))
             .flat_map(char::to_lowercase)
             .collect()

@@ -101,8 +101,13 @@ impl Problem for Demand {
         report::write(&self.instance, answer, page);
     }
 
-    fn check(&self, solution: &Path, _: Option<&mut Page>) -> Result<Checked> {
-        Ok(tautline_demand::check(&self.instance, &Plan::read(&self.instance, solution)?).into())
+    fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
+        let plan = Plan::read(&self.instance, solution)?;
+        let checked = tautline_demand::check(&self.instance, &plan);
+        page.filter(|_| checked.is_ok())
+            .into_iter()
+            .for_each(|page| report::write_plan(&self.instance, &plan, &[], page));
+        Ok(checked.into())
     }
 
     fn generate(args: &GenerateArgs, seed: u64, extension: &str) -> Result<Generated> {

@@ -28,14 +28,21 @@ pub fn write(instance: &Instance, answer: &Answer, page: &mut Page) {
         ("frequencies needed", instance.total_demand()),
     ]);
     page.paragraph(&bottleneck(instance, answer));
-    let Some(plan) = answer.plan().filter(|plan| plan.highest() > 0) else { return };
+    answer.plan().into_iter().for_each(|plan| write_plan(instance, plan, &answer.bottleneck().cells, page));
+}
 
+pub fn write_plan(instance: &Instance, plan: &Plan, bottleneck: &[usize], page: &mut Page) {
+    if plan.highest() == 0 {
+        return;
+    }
     page.section("Frequency chart").paragraph("A row for each cell, and a mark for each of its frequencies.");
     if instance.cells().len() > CHART_CELLS {
         page.paragraph(&format!("It shows the bottleneck and the busiest cells, {CHART_CELLS} in all."));
     }
-    page.legend([(colour::WARN, "cell of the bottleneck"), (colour::ACCENT, "other cell")]);
-    page.svg(chart(instance, plan, &answer.bottleneck().cells));
+    if !bottleneck.is_empty() {
+        page.legend([(colour::WARN, "cell of the bottleneck"), (colour::ACCENT, "other cell")]);
+    }
+    page.svg(chart(instance, plan, bottleneck));
     page.section("Reuse").paragraph("How many cells use each frequency.").svg(reuse(instance, plan));
     page.section("Plan").table(&table(instance, plan, usize::MAX).first(TABLE_CELLS));
 }

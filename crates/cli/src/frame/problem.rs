@@ -70,7 +70,7 @@ pub trait Problem: Sized + Sync {
     /// The body of the report, with or without a plan. The frame adds the headline figures and the chart of the search.
     fn report(&self, answer: &Self::Answer, page: &mut Page);
 
-    /// With a page, it also shows the solution there, valid or not. The frame adds the verdict.
+    /// With a page, it also shows the solution there if it can. The frame adds the verdict.
     fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked>;
 
     /// A random instance. `extension` is that of `--output` in lower case, and empty without one.

@@ -4,4 +4,5 @@ mod fuzz;
 mod inputs;
 mod problems;
 mod running;
+mod workbooks;
 mod workspace;

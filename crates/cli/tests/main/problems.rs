@@ -27,6 +27,9 @@ fn behaves_like_the_others(problem: &str, input: &str, generator_flags: &str) {
 
     assert!(solve("--summary --output answer.csv").stdout.contains(answer["status"].as_str().unwrap()));
     assert!(space.read("answer.csv").lines().count() > 1);
+    let checked = space.run(&format!("{problem} check {input} answer.csv --json --report checked.html")).json();
+    assert!((checked["objective"].as_f64().unwrap() - answer["objective"].as_f64().unwrap()).abs() < 1e-6);
+    assert!(space.read("checked.html").contains("<svg"));
 
     save_as_on_windows(&space.path(input));
     assert_eq!(solve("").json()["solution"], answer["solution"]);

@@ -96,3 +96,27 @@ fn bad_json_names_the_place_and_the_cause() {
         &["rules[0].if", "at_least"],
     );
 }
+
+#[test]
+fn columns_that_are_no_months_are_known_by_their_values() {
+    for table in [
+        "service,Jan,Feb,Razem\nsms,10,30,40\nfax,1,3,4\n",
+        "Lp,service,Rok,Jan,Feb\n1,sms,2026,10,30\n2,fax,2026,1,3\n",
+        "month,service,usage\nJan,sms,10\njan ,fax,1\nFEB,sms,30\nFeb,fax,3\n",
+    ] {
+        let instance = Instance::from_csv(table, OFFERS, None).unwrap();
+        let monthly: Vec<_> = instance.services().iter().map(|service| service.monthly.clone()).collect();
+        assert_eq!(monthly, [[10, 30], [1, 3]], "{table}");
+    }
+}
+
+#[test]
+fn fractions_and_months_survive_both_formats() {
+    let offers = "contract,fee,included data,rate data\nhalf,1,0.5,4\n";
+    let instance = Instance::from_csv("service,Jan,Feb\ndata,0.25,1.25\n", offers, None).unwrap();
+    let tables = instance.to_csv();
+    assert_eq!(Instance::from_csv(&tables[0].1, &tables[1].1, None).unwrap(), instance);
+    assert_eq!(Instance::from_json(&instance.to_json()).unwrap(), instance);
+    let bills = instance.monthly_bills(&Plan::new().sign("half", 1));
+    assert_eq!(bills.iter().flatten().map(|bill| bill.total()).collect::<Vec<_>>(), [money("1"), money("4")]);
+}

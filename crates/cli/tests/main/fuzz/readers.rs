@@ -3,6 +3,8 @@
 use tautline::Limits;
 
 use super::fuzz;
+use crate::workbooks::{TARIFF, parts, zipped};
+use crate::workspace::Workspace;
 
 fn briefly() -> Limits {
     Limits::none().with_work(20_000)
@@ -36,6 +38,25 @@ fn scenarios_and_assignments() {
     let is_valid = |plan: Plan| check(&instance, &plan).is_ok();
     fuzz(&[plan.to_assignment(&instance)], |files| Plan::from_assignment(&files[0]).is_ok_and(is_valid));
     fuzz(&[plan.to_json()], |files| Plan::from_json(&files[0]).is_ok_and(is_valid));
+    fuzz(&[plan.to_csv(&instance)], |files| Plan::from_csv(&files[0]).is_ok_and(is_valid));
+    fuzz(&texts(instance.to_csv()), |files| solves!(Instance::from_csv(&files[0], &files[1], &files[2])));
+}
+
+#[test]
+fn workbooks() {
+    use tautline_tariff::*;
+    let (names, parts): (Vec<_>, Vec<_>) = parts(&TARIFF).into_iter().unzip();
+    fuzz(&parts, |files| match tautline_io::sheets(&zipped(names.iter().zip(files))).as_deref() {
+        Ok([usage, offers]) => solves!(Instance::from_csv(&usage.1, &offers.1, None).and_then(|own| own.over_months())),
+        _ => false,
+    });
+    let (sound, mut random) = (zipped(names.iter().zip(&parts)), fastrand::Rng::with_seed(1));
+    let is_refused = |_: &u32| {
+        let mut bytes = sound.clone();
+        bytes[random.usize(..sound.len())] = random.u8(..);
+        tautline_io::sheets(&bytes).is_err()
+    };
+    assert!((0..1000).filter(is_refused).count() > 100);
 }
 
 #[test]
@@ -52,6 +73,11 @@ fn demands() {
     use tautline_demand::*;
     let instance = Generator::new().cells(4).demand(2).generate().unwrap();
     fuzz(&[instance.to_col()], |files| solves!(Instance::from_col(&files[0])));
+    let (space, names) = (Workspace::new("fuzz-demand"), ["cells.csv", "links.csv"]);
+    fuzz(&["cell,demand,spacing\na,2,3\nb,1,1\n".into(), "from,to,distance\na,b,2\n".into()], |files| {
+        names.iter().zip(files).for_each(|(name, text)| space.write(name, text));
+        solves!(Instance::read(space.path("")))
+    });
     fuzz(&[instance.to_json()], |files| solves!(Instance::from_json(&files[0])));
 
     let answer = solve(&instance, &Options::default(), Limits::none()).unwrap();
@@ -65,6 +91,19 @@ fn subscriptions() {
     let instance = Generator::new().catalogue(6, 8).exclusions(true).subscription(5, 4).generate().unwrap();
     fuzz(&[instance.to_json()], |files| solves!(Instance::from_json(&files[0])));
     fuzz(&["% a graph\n5 7 0\n2 3\n3\n1 4\n\n1 2\n".into()], |files| solves!(Instance::from_pace(&files[0])));
+
+    let space = Workspace::new("fuzz-subscription");
+    space.write("instance.json", instance.to_json());
+    space.write("instance.gr", "3 3 0\n2\n3\n1\n");
+    for (input, output) in [("instance.json", "plan.csv"), ("instance.gr", "plan.sol")] {
+        space.succeed(&format!("subscription solve {input} --output {output}"));
+        fuzz(&[space.read(output)], |files| {
+            space.write(output, &files[0]);
+            let code = space.run(&format!("subscription check {input} {output}")).code;
+            assert!(matches!(code, Some(0..=2)), "{code:?}");
+            code == Some(0)
+        });
+    }
 }
 
 #[test]

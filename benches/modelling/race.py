@@ -7,6 +7,7 @@ It needs `pip install ortools pyvrp` and `cargo build --release -p tautline-benc
 import argparse
 import json
 import subprocess
+from collections.abc import Callable
 from functools import partial
 from random import Random
 from typing import Any
@@ -36,7 +37,10 @@ def main() -> None:
     options = parser.parse_args()
     for name in (name for name in INSTANCES if options.only in name):
         data, results = INSTANCES[name](Random(options.seed)) | vars(options), []
-        solvers = {"Tautline": partial(tautline, options.program), **PEERS[data["kind"]]}
+        solvers: dict[str, Callable[[Data], Any]] = {
+            "Tautline": partial(tautline, options.program),
+            **PEERS[data["kind"]],
+        }
         for solver in (solver for solver in solvers if options.solvers in solver):
             try:
                 results.append(f"{solver} {' / '.join(map(str, CHECKS[data['kind']](data, solvers[solver](data))))}")
