@@ -6,7 +6,7 @@ use tautline::prelude::*;
 
 use crate::bound::bottleneck;
 use crate::interleaved::Interleaved;
-use crate::network::Network;
+use crate::network::CellGraph;
 use crate::{Bottleneck, Error, Instance, Method, Options, Plan};
 
 /// Without a ceiling, constraints added later may push the frequencies this far above those that any greedy plan needs.
@@ -21,7 +21,7 @@ pub struct Compiled {
     pub(crate) model: Model,
     pub(crate) method: Method,
     pub(crate) bottleneck: Bottleneck,
-    network: Arc<Network>,
+    network: Arc<CellGraph>,
     /// The frequency of each call.
     pub(crate) calls: Arc<[IntVar]>,
     highest: IntVar,
@@ -40,7 +40,7 @@ impl Compiled {
         headroom: i64,
         limits: &Limits,
     ) -> Result<Self, Bottleneck> {
-        let network = Arc::new(Network::new(instance));
+        let network = Arc::new(CellGraph::new(instance));
         let bottleneck = bottleneck(&network, limits);
         let poll = || if limits.is_reached() { Err(bottleneck.clone()) } else { Ok(()) };
         poll()?;

@@ -15,14 +15,14 @@ pub(crate) struct Neighbour {
 }
 
 #[derive(Debug)]
-pub(crate) struct Network {
+pub(crate) struct CellGraph {
     /// For each cell with a demand, itself and the linked cells with a demand, in rising order.
     neighbours: Vec<Vec<Neighbour>>,
     /// For each cell, and one past the last.
     first_call: Vec<usize>,
 }
 
-impl Network {
+impl CellGraph {
     pub fn new(instance: &Instance) -> Self {
         let cells = instance.cells();
         let mut network = Self { neighbours: vec![Vec::new(); cells.len()], first_call: vec![0] };

@@ -8,7 +8,7 @@ use tautline_io::check_limit;
 
 use crate::cliques::{cliques, overload, packed};
 use crate::interference::{PairCost, pair_costs};
-use crate::search::{Graph, Greedy};
+use crate::search::{Greedy, InterferenceGraph};
 use crate::separation::{Separation, above, merged, separations};
 use crate::{Error, Formulation, Heuristic, Instance, Method, Objective, Options, Requirement, Trx, limits};
 
@@ -30,7 +30,7 @@ pub struct Compiled<'a> {
     /// What counting has shown to be impossible.
     pub(crate) overload: Option<Requirement>,
     /// Present if a heuristic, the method or the start needs it.
-    pub(crate) graph: Option<Arc<Graph>>,
+    pub(crate) graph: Option<Arc<InterferenceGraph>>,
     /// Whether the model may differ from what `compile` made.
     pub(crate) edited: bool,
     /// A measure of what one pass over the network costs on this machine.
@@ -129,7 +129,7 @@ fn build<'a>(
     let interference =
         if counts_costs { Some(minimise_interference(&mut model, &costs, &channels, limits)?) } else { None };
     poll(limits)?;
-    let graph = needs_graph.then(|| Arc::new(Graph::new(instance, options, &channels, separations, costs)));
+    let graph = needs_graph.then(|| Arc::new(InterferenceGraph::new(instance, options, &channels, separations, costs)));
 
     let strategy = model.strategy_mut();
     if let Some(graph) = graph.clone().filter(|_| heuristic != Heuristic::Activity) {

@@ -2,7 +2,7 @@
 
 use tautline::Limits;
 
-use crate::search::{Graph, Load};
+use crate::search::{InterferenceGraph, Load};
 use crate::separation::above;
 use crate::{Instance, Options, Plan, Trx, check};
 
@@ -35,7 +35,7 @@ type Moves = Vec<(usize, i64)>;
 /// Puts TRXs of the valid plan `channels` back on their channels of the start, until none can go back or a limit is
 /// reached. The plan stays valid and one that `allows` takes; with `counts_costs` its interference never rises.
 pub(crate) fn restore(
-    graph: &Graph,
+    graph: &InterferenceGraph,
     channels: Vec<i64>,
     counts_costs: bool,
     limits: &Limits,
@@ -65,7 +65,7 @@ pub(crate) fn restore(
 }
 
 struct Restoration<'a> {
-    graph: &'a Graph,
+    graph: &'a InterferenceGraph,
     channels: Vec<i64>,
     load: Option<Load>,
 }

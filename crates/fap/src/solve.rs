@@ -7,7 +7,7 @@ use tautline::{Limits, Settings, Solution, Status, Strategy};
 use crate::check::{channels_by_cell, interference};
 use crate::compile::compile_within;
 use crate::replan::{restore, valid_start};
-use crate::search::Graph;
+use crate::search::InterferenceGraph;
 use crate::{Answer, Compiled, Error, Instance, Objective, Options, Plan, Trx, conflict, search};
 
 /// Putting TRXs back on their channels of the start may take this long after a limit is reached.
@@ -85,7 +85,7 @@ impl Compiled<'_> {
     }
 
     /// The channels of `best`, with every TRX back on its channel of the start that gains nothing by leaving it.
-    fn restored(&self, graph: &Graph, best: &Solution, counts_costs: bool, limits: &Limits) -> Vec<i64> {
+    fn restored(&self, graph: &InterferenceGraph, best: &Solution, counts_costs: bool, limits: &Limits) -> Vec<i64> {
         let found = best.values(&graph.vars);
         let is_short = limits.is_cancelled() || limits.time().is_some_and(|time| time < RESTORING_GRACE);
         let limits = if is_short { &Limits::none().with_time(RESTORING_GRACE).started() } else { limits };

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use tautline::{Brancher, IntVar, Lit, Node};
 
 use crate::compile::Variables;
-use crate::market::Market;
+use crate::flat::FlatInstance;
 
 /// Decides first whether to sign each contract, and then its count: as the linear relaxation suggests, or else the best
 /// plan. When the counts are fixed it proposes their cheapest spread.
 #[derive(Clone)]
 pub(crate) struct CountBrancher {
-    pub market: Arc<Market>,
+    pub flat: Arc<FlatInstance>,
     pub variables: Arc<Variables>,
     pub proposed: Option<Vec<i64>>,
 }
@@ -19,7 +19,7 @@ pub(crate) struct CountBrancher {
 impl Brancher for CountBrancher {
     fn decide(&mut self, node: &mut Node) -> Option<Lit> {
         let mut best = None;
-        for (&count, offer) in self.variables.counts.iter().zip(&self.market.offers) {
+        for (&count, offer) in self.variables.counts.iter().zip(&self.flat.offers) {
             let (least, most) = (node.lb(count), node.ub(count));
             let guess = node.best().map_or(most / 2, |best| best[count]) as f64;
             let copies = node.relaxed_value(count).unwrap_or(guess);
@@ -37,8 +37,8 @@ impl Brancher for CountBrancher {
         }
         let counts: Vec<i64> = self.variables.counts.iter().map(|&count| node.lb(count)).collect();
         if best.is_none() && self.proposed.replace(counts.clone()).as_ref() != Some(&counts) {
-            let spread = self.market.spread(&counts).ok()??;
-            node.propose(self.variables.of_plan(&self.market, &counts, spread));
+            let spread = self.flat.spread(&counts).ok()??;
+            node.propose(self.variables.of_plan(&self.flat, &counts, spread));
         }
         best.map(|(_, decision)| decision)
     }

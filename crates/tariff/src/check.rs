@@ -203,7 +203,7 @@ impl<'a> Ledger<'a> {
             return;
         }
         let in_month = |run| units.range(run).fold(0, |sum: i64, (_, &units)| sum.saturating_add(units));
-        let load = self.instance.market.runs().map(in_month).max().unwrap_or(0);
+        let load = self.instance.flat.runs().map(in_month).max().unwrap_or(0);
         if let Some(room) = contract.cap.map(|cap| cap.saturating_mul(count)).filter(|&room| load > room) {
             self.violations.push(Violation::Cap { contract: name(), units: load, room });
         }

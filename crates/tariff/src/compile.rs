@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tautline::prelude::*;
 
 use crate::brancher::CountBrancher;
-use crate::market::Market;
+use crate::flat::FlatInstance;
 use crate::validate::MAX_COPIES;
 use crate::{Alternative, Bill, Contract, Error, Instance, Method, Options, Plan, check};
 
@@ -39,7 +39,7 @@ pub(crate) fn compile_within(
         let pairs = instance.contracts.len() * instance.services.len();
         tautline_io::check_limit("pairs of contract and service for this method", pairs, MAX_PAIRS_WITH_UNITS)?;
     }
-    let mut market = Arc::clone(&instance.market);
+    let mut flat = Arc::clone(&instance.flat);
     // A dearer plan may differ only by copies that are of no use.
     for (place, _) in instance
         .contracts
@@ -47,10 +47,10 @@ pub(crate) fn compile_within(
         .enumerate()
         .filter(|(_, own)| own.max == Contract::UNLIMITED && options.alternatives > 0)
     {
-        let max = &mut Arc::make_mut(&mut market).offers[place].max;
+        let max = &mut Arc::make_mut(&mut flat).offers[place].max;
         *max = (*max + options.alternatives.min(MAX_COPIES as usize) as i64).min(MAX_COPIES);
     }
-    let Some((mut model, variables)) = build(&market, options, limits) else { return Ok(None) };
+    let Some((mut model, variables)) = build(&flat, options, limits) else { return Ok(None) };
     if let Some(start) = valid_start(instance, options) {
         hint(&mut model, instance, &variables, &start.plan);
     }
@@ -74,7 +74,7 @@ fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Pl
             spread[contract][service] += plan.in_steps_of(instance, units).unwrap_or(0);
         }
     }
-    variables.of_plan(&instance.market, &counts, spread).for_each(|(var, value)| model.hint(var, value));
+    variables.of_plan(&instance.flat, &counts, spread).for_each(|(var, value)| model.hint(var, value));
 }
 
 impl Compiled {
@@ -135,12 +135,12 @@ impl Variables {
     /// The values of the counts, and of any units when `spread`, with a row for each contract, is carried on them.
     pub fn of_plan(
         &self,
-        market: &Market,
+        flat: &FlatInstance,
         counts: &[i64],
         spread: Vec<Vec<i64>>,
     ) -> impl Iterator<Item = (IntVar, i64)> {
         let units = spread.into_iter().zip(&self.units).enumerate().flat_map(move |(contract, (row, units))| {
-            units.iter().zip(row).zip(&market.offers[contract].included).flat_map(move |((units, all), included)| {
+            units.iter().zip(row).zip(&flat.offers[contract].included).flat_map(move |((units, all), included)| {
                 [(units.all, all), (units.extra, (all - included.saturating_mul(counts[contract])).max(0))]
             })
         });
@@ -149,17 +149,17 @@ impl Variables {
 }
 
 /// `None` if a limit is reached first.
-pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) -> Option<(Model, Arc<Variables>)> {
+pub(crate) fn build(flat: &Arc<FlatInstance>, options: &Options, limits: &Limits) -> Option<(Model, Arc<Variables>)> {
     let (mut model, method) = (Model::new(), options.method);
-    let counts: Vec<IntVar> = market.offers.iter().map(|offer| model.int_var(0..=offer.max)).collect();
-    let mut variables = Variables { bill: model.int_var(0..=market.dearest_bill()), counts, units: Vec::new() };
-    for rule in &market.rules {
+    let counts: Vec<IntVar> = flat.offers.iter().map(|offer| model.int_var(0..=offer.max)).collect();
+    let mut variables = Variables { bill: model.int_var(0..=flat.dearest_bill()), counts, units: Vec::new() };
+    for rule in &flat.rules {
         model.add((!limits.is_reached()).then(|| rule.constraint(&variables.counts))?);
     }
     if method == Method::Counts {
-        add_sourcing(&mut model, market, &variables);
+        add_sourcing(&mut model, flat, &variables);
     } else {
-        add_units(&mut model, market, &mut variables, limits)?;
+        add_units(&mut model, flat, &mut variables, limits)?;
     }
     model.minimize(variables.bill);
     let (variables, strategy) = (Arc::new(variables), model.strategy_mut());
@@ -171,40 +171,40 @@ pub(crate) fn build(market: &Arc<Market>, options: &Options, limits: &Limits) ->
             .linear_relaxation(method == Method::Hybrid);
         // Propagation cannot refute a bad choice of counts, so only restarts get away from one.
         strategy.optimization(Optimization::Step).presolve(Presolve::Off).alternate(method == Method::Propagation);
-        strategy.branch(CountBrancher { market: market.clone(), variables: variables.clone(), proposed: None });
+        strategy.branch(CountBrancher { flat: flat.clone(), variables: variables.clone(), proposed: None });
     }
     options.dichotomic.then(|| strategy.optimization(Optimization::Dichotomic));
     Some((model, variables))
 }
 
 /// With caps and several months, the cost under their shared caps is only a bound, which comes first for the search.
-fn add_sourcing(model: &mut Model, market: &Market, Variables { counts, bill, .. }: &Variables) {
-    let all = market.sourcing(0..market.usage.len());
-    if market.months == 1 || market.usage.is_empty() || market.offers.iter().all(|offer| offer.cap.is_none()) {
+fn add_sourcing(model: &mut Model, flat: &FlatInstance, Variables { counts, bill, .. }: &Variables) {
+    let all = flat.sourcing(0..flat.usage.len());
+    if flat.months == 1 || flat.usage.is_empty() || flat.offers.iter().all(|offer| offer.cap.is_none()) {
         return model.add(sourcing_cost(&all, counts, *bill));
     }
-    let [bound, excess] = [(); 2].map(|()| model.int_var(0..=market.dearest_bill()));
+    let [bound, excess] = [(); 2].map(|()| model.int_var(0..=flat.dearest_bill()));
     model.add(sourcing_cost(&all, counts, bound));
     model.add(bill.eq(bound + excess));
     let mut charges =
-        sum(market.offers.iter().zip(counts).map(|(offer, &count)| offer.fee * count + offer.setup * count.ge(1)));
-    for run in market.runs() {
-        let month = model.int_var(0..=market.dearest_bill());
-        model.add(sourcing_cost(&market.sourcing(run), counts, month));
+        sum(flat.offers.iter().zip(counts).map(|(offer, &count)| offer.fee * count + offer.setup * count.ge(1)));
+    for run in flat.runs() {
+        let month = model.int_var(0..=flat.dearest_bill());
+        model.add(sourcing_cost(&flat.sourcing(run), counts, month));
         charges += month;
     }
     model.add(charges.eq(bound + excess));
 }
 
 /// The model of Pytlak and Stecz: all of it is linear.
-fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limits: &Limits) -> Option<()> {
+fn add_units(model: &mut Model, flat: &FlatInstance, variables: &mut Variables, limits: &Limits) -> Option<()> {
     let Variables { counts, units, bill } = variables;
     let mut charges = Vec::new();
-    for (offer, &count) in market.offers.iter().zip(&*counts) {
+    for (offer, &count) in flat.offers.iter().zip(&*counts) {
         let signed = model.reify(count.ge(1)).as_int();
         charges.extend([offer.fee * count, offer.setup * signed]);
         let mut carried = Vec::new();
-        for ((&usage, &included), &rate) in market.usage.iter().zip(&offer.included).zip(&offer.rates) {
+        for ((&usage, &included), &rate) in flat.usage.iter().zip(&offer.included).zip(&offer.rates) {
             if limits.is_reached() {
                 return None;
             }
@@ -222,12 +222,12 @@ fn add_units(model: &mut Model, market: &Market, variables: &mut Variables, limi
             charges.extend(rate.map(|rate| rate * extra));
             carried.push(Units { all, extra });
         }
-        for (cap, run) in offer.cap.into_iter().flat_map(|cap| market.runs().map(move |run| (cap, run))) {
+        for (cap, run) in offer.cap.into_iter().flat_map(|cap| flat.runs().map(move |run| (cap, run))) {
             model.add(sum(carried[run].iter().map(|units| units.all)).le(weighted_sum(&[cap], [count])));
         }
         units.push(carried);
     }
-    for (service, &usage) in market.usage.iter().enumerate() {
+    for (service, &usage) in flat.usage.iter().enumerate() {
         if limits.is_reached() {
             return None;
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tautline::Status;
 use tautline_io::quoted;
 
-use crate::market::Market;
+use crate::flat::FlatInstance;
 use crate::solve::Rounds;
 use crate::{Error, Instance, Options, Rule, compile};
 
@@ -48,8 +48,8 @@ enum Part {
 /// `edited`, the instance itself may have one.
 pub(crate) fn explain(instance: &Instance, edited: bool, rounds: &mut Rounds) -> Result<Option<Conflict>, Error> {
     let mut status_of = |parts: &[Part]| {
-        let market = Arc::new(restricted(&instance.market, parts));
-        match compile::build(&market, &Options::default(), rounds.limits()) {
+        let flat = Arc::new(restricted(&instance.flat, parts));
+        match compile::build(&flat, &Options::default(), rounds.limits()) {
             Some((model, _)) => rounds.solve(&model, Some(1)).map(|outcome| outcome.status()),
             None => Ok(Status::Unknown),
         }
@@ -82,17 +82,17 @@ pub(crate) fn explain(instance: &Instance, edited: bool, rounds: &mut Rounds) ->
     Ok(Some(found))
 }
 
-fn restricted(market: &Market, parts: &[Part]) -> Market {
-    let mut restricted = Market {
-        usage: vec![0; market.usage.len()],
-        offers: market.offers.clone(),
+fn restricted(flat: &FlatInstance, parts: &[Part]) -> FlatInstance {
+    let mut restricted = FlatInstance {
+        usage: vec![0; flat.usage.len()],
+        offers: flat.offers.clone(),
         rules: Vec::new(),
-        months: market.months,
+        months: flat.months,
     };
     for &part in parts {
         match part {
-            Part::Service(service) => restricted.usage[service] = market.usage[service],
-            Part::Rule(rule) => restricted.rules.push(market.rules[rule].clone()),
+            Part::Service(service) => restricted.usage[service] = flat.usage[service],
+            Part::Rule(rule) => restricted.rules.push(flat.rules[rule].clone()),
         }
     }
     restricted

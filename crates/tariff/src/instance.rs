@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tautline_io::Names;
 
-use crate::market::Market;
+use crate::flat::FlatInstance;
 use crate::{Contract, Error, Money, Rule, Service, validate};
 
 /// Services with their usage, contracts and rules, all validated.
@@ -16,8 +16,8 @@ pub struct Instance {
     pub(crate) rules: Vec<Rule>,
     pub(crate) service_names: Arc<Names>,
     pub(crate) contract_names: Names,
-    pub(crate) market: Arc<Market>,
-    /// The largest amount that divides every price: the unit of money in `market` and in the model.
+    pub(crate) flat: Arc<FlatInstance>,
+    /// The largest amount that divides every price: the unit of money in `flat` and in the model.
     pub(crate) grain: Money,
     pub(crate) months: Vec<String>,
     pub(crate) unit_places: u32,

@@ -96,7 +96,7 @@ impl Plan {
                 .into());
             }
         }
-        let units = instance.market.spread(&counts)?;
+        let units = instance.flat.spread(&counts)?;
         let units = units.ok_or_else(|| InputError::invalid("these counts cannot carry all the usage"))?;
         Ok(Plan::from_arrays(instance, &counts, &units))
     }

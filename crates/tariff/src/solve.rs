@@ -80,7 +80,7 @@ impl Compiled {
         let Some(solution) = outcome.solution() else { return Ok(None) };
         let (variables, counts) = (&self.variables, solution.values(self.counts().iter().copied()));
         let units = if variables.units.is_empty() {
-            self.instance.market.spread(&counts)?.unwrap_or_default()
+            self.instance.flat.spread(&counts)?.unwrap_or_default()
         } else {
             variables.units.iter().map(|carried| solution.values(carried.iter().map(|units| units.all))).collect()
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tautline_io::{Error, ErrorKind, Names, Result, check_limit, quoted};
 
-use crate::market::{CountRule, Market, Offer, Test};
+use crate::flat::{CountRule, FlatInstance, Offer, Test};
 use crate::units::MOST_PLACES;
 use crate::{Condition, Contract, Instance, InstanceBuilder, Money, Rule, Service, Subject};
 
@@ -65,12 +65,12 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
     let names =
         RuleNames { services: &services, service_names: &service_names, contract_names: &contract_names, unit_places };
     let count_rules = match &averaged {
-        Some(averaged) => averaged.market.rules.clone(),
+        Some(averaged) => averaged.flat.rules.clone(),
         None => {
             rules.iter().enumerate().map(|(i, rule)| names.rule(rule, &format!("rules[{i}]"))).collect::<Result<_>>()?
         }
     };
-    let mut market = Market {
+    let mut flat = FlatInstance {
         usage,
         offers: Vec::new(),
         rules: count_rules,
@@ -80,24 +80,24 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
         let in_grains = prices
             .into_iter()
             .map(|price| price.map(|price| (price.0 / grain.0).min(i128::from(MAX_GRAINS) + 1) as i64));
-        market.offers.push(offer(contract, in_grains.collect(), &service_names, &market, &format!("contracts[{i}]"))?);
+        flat.offers.push(offer(contract, in_grains.collect(), &service_names, &flat, &format!("contracts[{i}]"))?);
     }
     let limit = MAX_MONEY.min(grain * MAX_GRAINS);
-    if grain * market.dearest_bill() > limit || market.dearest_bill() > MAX_GRAINS {
+    if grain * flat.dearest_bill() > limit || flat.dearest_bill() > MAX_GRAINS {
         let cause = format!(
             "all copies of all contracts, with all usage at its dearest rate, cost more than the limit of {limit}"
         );
         return Err(Error::new(ErrorKind::TooLarge, cause));
     }
-    let (services, contracts, service_names, market) =
-        (services.into(), contracts.into(), service_names.into(), Arc::new(market));
+    let (services, contracts, service_names, flat) =
+        (services.into(), contracts.into(), service_names.into(), Arc::new(flat));
     Ok(Instance {
         services,
         contracts,
         rules,
         service_names,
         contract_names,
-        market,
+        flat,
         grain,
         months,
         unit_places,
@@ -178,7 +178,7 @@ fn offer(
     contract: &Contract,
     mut rates: Vec<Option<i64>>,
     services: &Names,
-    market: &Market,
+    flat: &FlatInstance,
     path: &str,
 ) -> Result<Offer> {
     let at = |key: &'static str| move |error: Error| error.at_path(format!("{path}.{key}"));
@@ -190,12 +190,12 @@ fn offer(
         setup,
         max: copies(contract.max).map_err(at("max"))?,
         // One copy's room for all usage is no limit.
-        cap: cap.filter(|&cap| cap < market.peak()),
-        included: included.iter().zip(&market.usage).map(|(units, &usage)| units.unwrap_or(0).min(usage)).collect(),
+        cap: cap.filter(|&cap| cap < flat.peak()),
+        included: included.iter().zip(&flat.usage).map(|(units, &usage)| units.unwrap_or(0).min(usage)).collect(),
         rates,
     };
     if offer.max == Contract::UNLIMITED {
-        offer.max = market.useful_copies(&offer);
+        offer.max = flat.useful_copies(&offer);
         check_limit("copies that a contract without a maximum may need", offer.max, MAX_COPIES).map_err(at("max"))?;
     }
     let allowance = offer.included.iter().map(|&units| i128::from(units) * i128::from(offer.max)).max();

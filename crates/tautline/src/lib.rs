@@ -65,7 +65,7 @@ pub mod internals {
     /// Holders that share slots: the problem, and its Lagrangian bound.
     pub mod allocation {
         pub use crate::constraints::allocation::allocated;
-        pub use crate::local::allocation::{Desk, Meter, Spend, Stopped, WORK_PER_TICK, pass};
+        pub use crate::local::allocation::{Meter, SharedState, Spend, Stopped, WORK_PER_TICK, pass};
         pub use crate::propagate::allocation::*;
         pub use crate::relax::allocation::{AtNode, Holders, Tightening};
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tautline::internals::allocation::{
-    Allocation, Desk, Holders, Meter, Spend, Spots, Stopped, Tightening, WORK_PER_TICK,
+    Allocation, Holders, Meter, SharedState, Spend, Spots, Stopped, Tightening, WORK_PER_TICK,
 };
 use tautline::{BoolVar, IntVar, Strategy, Team, Turn, Worker};
 
@@ -27,7 +27,7 @@ pub(crate) fn add_search(strategy: &mut Strategy, method: Method, vars: Arc<Vari
             Method::LpRounding => Some(Job::Round(Box::new(Rounding::new(week, meter)?))),
             _ => Some(Job::Freeze(Box::new(Freezing::new(relaxation(week, meter)?)))),
         });
-        Employee { job, vars: Arc::clone(&vars), rng }
+        MethodWorker { job, vars: Arc::clone(&vars), rng }
     });
 }
 
@@ -71,37 +71,37 @@ enum Job {
     Freeze(Box<Freezing>),
 }
 
-struct Employee {
+struct MethodWorker {
     job: Option<Job>,
     vars: Arc<Variables>,
     rng: fastrand::Rng,
 }
 
-impl Worker for Employee {
+impl Worker for MethodWorker {
     fn run(&mut self, team: &mut Team) -> Turn {
-        let desk = &mut TeamDesk { team, vars: &self.vars, rng: &mut self.rng };
+        let shared = &mut TeamState { team, vars: &self.vars, rng: &mut self.rng };
         let goes_on = match &mut self.job {
-            Some(Job::Round(rounding)) => rounding.step(desk),
-            Some(Job::Freeze(freezing)) => freezing.step(desk),
+            Some(Job::Round(rounding)) => rounding.step(shared),
+            Some(Job::Freeze(freezing)) => freezing.step(shared),
             None => Ok(false),
         };
         if goes_on == Ok(true) { Turn::Continue } else { Turn::Finished }
     }
 }
 
-struct TeamDesk<'a, 't> {
+struct TeamState<'a, 't> {
     team: &'a mut Team<'t>,
     vars: &'a Variables,
     rng: &'a mut fastrand::Rng,
 }
 
-impl Spend for TeamDesk<'_, '_> {
+impl Spend for TeamState<'_, '_> {
     fn spend(&mut self, work: u64) -> Result<(), Stopped> {
         if goes_on(self.team, work / WORK_PER_TICK + 1) { Ok(()) } else { Err(Stopped) }
     }
 }
 
-impl Desk for TeamDesk<'_, '_> {
+impl SharedState for TeamState<'_, '_> {
     fn best(&self) -> i64 {
         self.team.best().and_then(|best| best.objective()).unwrap_or(-1)
     }

@@ -14,7 +14,7 @@ use tautline_fap::{self as gsm, celar};
 
 use self::args::{GenerateArgs, InputArgs, SolveArgs};
 use self::links::Links;
-use self::network::Network;
+use self::network::Gsm;
 use crate::frame::{Checked, Generated, Problem, Result, Verdict};
 use crate::report::Page;
 
@@ -25,12 +25,12 @@ const SUMMARY_ROWS: usize = 5;
 const REPORT_ROWS: usize = 50;
 
 pub enum Fap {
-    Network(Box<Network>),
+    Gsm(Box<Gsm>),
     Links(Box<Links>),
 }
 
 pub enum Answer {
-    Network(network::Solved),
+    Gsm(network::Solved),
     Links(celar::Answer),
 }
 
@@ -38,7 +38,7 @@ pub enum Answer {
 macro_rules! with_answer {
     ($fap:expr, $answer:expr, $method:ident($($argument:expr),*)) => {
         match ($fap, $answer) {
-            (Fap::Network(network), Answer::Network(answer)) => network.$method(answer, $($argument),*),
+            (Fap::Gsm(network), Answer::Gsm(answer)) => network.$method(answer, $($argument),*),
             (Fap::Links(links), Answer::Links(answer)) => links.$method(answer, $($argument),*),
             _ => unreachable!("an answer comes from solving this instance"),
         }
@@ -63,12 +63,12 @@ impl Problem for Fap {
             let links = Links { instance: celar::Instance::read(input)?, objective: args.for_links() };
             return Ok(Fap::Links(Box::new(links)));
         }
-        Ok(Fap::Network(Box::new(Network::new(gsm::Instance::read(input)?, args.for_network()?))))
+        Ok(Fap::Gsm(Box::new(Gsm::new(gsm::Instance::read(input)?, args.for_network()?))))
     }
 
     fn load_start(&mut self, args: &SolveArgs) -> Result<()> {
         match (self, &args.start) {
-            (Fap::Network(network), Some(path)) => network.load_start(path),
+            (Fap::Gsm(network), Some(path)) => network.load_start(path),
             _ => Ok(()),
         }
     }
@@ -83,7 +83,7 @@ impl Problem for Fap {
 
     fn in_user_units(&self, value: i64) -> f64 {
         match self {
-            Fap::Network(network) => value as f64 / network.cost_scale(),
+            Fap::Gsm(network) => value as f64 / network.cost_scale(),
             Fap::Links(_) => value as f64,
         }
     }
@@ -97,14 +97,14 @@ impl Problem for Fap {
 
     fn solve(&self, args: &SolveArgs, settings: Settings) -> Result<Answer> {
         match self {
-            Fap::Network(network) => network.solve(args, settings).map(Answer::Network),
+            Fap::Gsm(network) => network.solve(args, settings).map(Answer::Gsm),
             Fap::Links(links) => links.solve(args, settings).map(Answer::Links),
         }
     }
 
     fn verdict<'a>(&self, answer: &'a Answer) -> Verdict<'a> {
         match answer {
-            Answer::Network(solved) => network::verdict(solved),
+            Answer::Gsm(solved) => network::verdict(solved),
             Answer::Links(answer) => links::verdict(answer),
         }
     }
@@ -123,7 +123,7 @@ impl Problem for Fap {
 
     fn check(&self, solution: &Path, page: Option<&mut Page>) -> Result<Checked> {
         match self {
-            Fap::Network(network) => network.check(solution, page),
+            Fap::Gsm(network) => network.check(solution, page),
             Fap::Links(links) => {
                 let plan = celar::Plan::read(solution)?;
                 page.into_iter().for_each(|page| links.report_plan(&plan, page));

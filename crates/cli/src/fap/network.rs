@@ -15,7 +15,7 @@ use crate::report::{Page, Scale, Svg, Table, colour, rounded};
 /// The changes that the terminal lists.
 const LISTED_CHANGES: usize = 20;
 
-pub struct Network {
+pub struct Gsm {
     instance: Instance,
     objective: Objective,
     start: Option<Plan>,
@@ -38,9 +38,9 @@ pub fn verdict(solved: &Solved) -> Verdict<'_> {
     }
 }
 
-impl Network {
+impl Gsm {
     pub fn new(instance: Instance, objective: Objective) -> Self {
-        Network { instance, objective, start: None, cost_scale: OnceLock::new() }
+        Gsm { instance, objective, start: None, cost_scale: OnceLock::new() }
     }
 
     pub fn cost_scale(&self) -> f64 {

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use tautline::Limits;
 use tautline::internals::{Adjacency, GreedyClique};
 
-use crate::network::Network;
+use crate::network::CellGraph;
 
 /// Larger cliques get only the bound that counts their calls.
 const LARGEST_TRANSPORT: usize = 48;
@@ -26,7 +26,7 @@ pub struct Bottleneck {
 }
 
 /// The strongest bound that a short search among the cliques finds.
-pub(crate) fn bottleneck(network: &Network, limits: &Limits) -> Bottleneck {
+pub(crate) fn bottleneck(network: &CellGraph, limits: &Limits) -> Bottleneck {
     let mut graph = Adjacency::default();
     for cell in 0..network.cell_count() {
         graph.push(network.neighbours(cell).iter().filter(|n| n.cell != cell).map(|n| n.cell as u32));
@@ -52,7 +52,7 @@ fn rank(cliques: &mut Vec<Bottleneck>) {
 }
 
 struct CliqueSearch<'a> {
-    network: &'a Network,
+    network: &'a CellGraph,
     limits: &'a Limits,
     growing: GreedyClique<'a>,
     /// For each candidate of that clique, its least distance from a member.

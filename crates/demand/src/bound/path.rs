@@ -2,7 +2,7 @@
 
 use tautline::Flow;
 
-use crate::network::Network;
+use crate::network::CellGraph;
 
 const WORK_PER_ARC_AND_NODE: usize = 6;
 
@@ -12,7 +12,7 @@ const WORK_PER_ARC_AND_NODE: usize = 6;
 /// ends (Raychaudhuri 1985). Asking only that each call has one successor and one predecessor leaves a transportation
 /// problem between the cells (Janssen and Kilakos 1999), with one more node for the path's two ends. This bound
 /// includes the clique, spacing and cell-with-neighbours bounds of Gamst (1986).
-pub(super) fn path_bound(network: &Network, clique: &[usize], work: &mut usize) -> usize {
+pub(super) fn path_bound(network: &CellGraph, clique: &[usize], work: &mut usize) -> usize {
     let size = clique.len() + 1;
     let mut costs = vec![0; size * size];
     for (i, &from) in clique.iter().enumerate() {

@@ -8,7 +8,7 @@ use crate::{Cell, Instance, InstanceBuilder, MAX_CELLS};
 const HEADER: &str = "the header \"p band CELLS EDGES\"";
 
 /// What the lines after the header have said so far.
-struct Graph<'a> {
+struct ColFile<'a> {
     header: Token<'a>,
     /// `p band`, whose edges have distances, and not plain colouring.
     banded: bool,
@@ -29,7 +29,7 @@ pub(super) fn read(text: &str) -> Result<Instance> {
         }
         let Some(kind) = line.next_token() else { continue };
         match (kind.text(), &mut graph) {
-            ("p" | "P", None) => graph = Some(Graph::from_header(kind, &mut line)?),
+            ("p" | "P", None) => graph = Some(ColFile::from_header(kind, &mut line)?),
             (_, None) => return Err(kind.expected(HEADER)),
             ("e" | "E", Some(graph)) => graph.read_edge(&mut line)?,
             ("n" | "N", Some(graph)) => graph.read_demand(&mut line)?,
@@ -42,7 +42,7 @@ pub(super) fn read(text: &str) -> Result<Instance> {
     graph.ok_or_else(|| file.expected(HEADER))?.finish()
 }
 
-impl<'a> Graph<'a> {
+impl<'a> ColFile<'a> {
     fn from_header(header: Token<'a>, line: &mut Cursor<'a>) -> Result<Self> {
         let format = line.word("\"band\"")?;
         let banded = match format.text().to_ascii_lowercase().as_str() {

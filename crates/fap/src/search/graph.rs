@@ -10,7 +10,7 @@ use crate::{Instance, Options, Trx};
 
 /// TRXs are numbered from 0, cell by cell.
 #[derive(Debug)]
-pub(crate) struct Graph {
+pub(crate) struct InterferenceGraph {
     pub vars: Vec<IntVar>,
     pub cell_of: Vec<usize>,
     pub cells: Vec<Vertex>,
@@ -32,7 +32,7 @@ pub(crate) struct Vertex {
     pub interfering: Vec<(usize, [i64; 2])>,
 }
 
-impl Graph {
+impl InterferenceGraph {
     pub(crate) fn new(
         instance: &Instance,
         options: &Options,
@@ -59,7 +59,7 @@ impl Graph {
             cells[first].interfering.push((second, costs));
             cells[second].interfering.push((first, costs));
         }
-        Graph {
+        InterferenceGraph {
             vars: channels.concat(),
             started: (0..cells.len()).flat_map(|cell| options.started(instance, cell)).collect(),
             cell_of,
@@ -111,16 +111,16 @@ pub(crate) struct Load {
 }
 
 impl Load {
-    pub(crate) fn new(graph: &Graph) -> Self {
+    pub(crate) fn new(graph: &InterferenceGraph) -> Self {
         Load { rows: vec![0; graph.cells.len() * (graph.width + 2)] }
     }
 
-    pub(crate) fn cost(&self, graph: &Graph, trx: usize, channel: i64) -> i64 {
+    pub(crate) fn cost(&self, graph: &InterferenceGraph, trx: usize, channel: i64) -> i64 {
         self.rows[Self::index(graph, graph.cell_of[trx], channel)]
     }
 
     /// The sum of the costs of the channels that `trx` has left.
-    pub(crate) fn total(&self, graph: &Graph, trx: usize, domains: &Domains) -> i64 {
+    pub(crate) fn total(&self, graph: &InterferenceGraph, trx: usize, domains: &Domains) -> i64 {
         let row = &self.rows[Self::index(graph, graph.cell_of[trx], graph.low)..][..graph.width];
         let of_chunk = |(costs, from): (&[i64], i64)| {
             let left = domains.bits(graph.vars[trx], from);
@@ -130,7 +130,7 @@ impl Load {
     }
 
     /// Places `trx` on `channel` if `sign` is 1, and takes it off if `sign` is −1.
-    pub(crate) fn add(&mut self, graph: &Graph, trx: usize, channel: i64, sign: i64) {
+    pub(crate) fn add(&mut self, graph: &InterferenceGraph, trx: usize, channel: i64, sign: i64) {
         for &(cell, [co, adjacent]) in &graph.cell(trx).interfering {
             let index = Self::index(graph, cell, channel);
             self.rows[index - 1] += sign * adjacent;
@@ -139,7 +139,7 @@ impl Load {
         }
     }
 
-    fn index(graph: &Graph, cell: usize, channel: i64) -> usize {
+    fn index(graph: &InterferenceGraph, cell: usize, channel: i64) -> usize {
         cell * (graph.width + 2) + (channel - graph.low) as usize + 1
     }
 }

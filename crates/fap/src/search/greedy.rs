@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tautline::{Brancher, Changes, IntVar, Lit, Node};
 
-use super::graph::{Graph, Load};
+use super::graph::{InterferenceGraph, Load};
 use crate::Heuristic;
 
 /// The TRX with the least key comes next.
@@ -14,7 +14,7 @@ type Key = [i64; 3];
 /// Follows the search's domains, and keeps the open TRXs in the order of its heuristic.
 #[derive(Clone)]
 pub(crate) struct Greedy {
-    graph: Arc<Graph>,
+    graph: Arc<InterferenceGraph>,
     heuristic: Heuristic,
     trx_of_var: Arc<HashMap<usize, usize>>,
     changes: Changes,
@@ -29,7 +29,7 @@ pub(crate) struct Greedy {
 }
 
 impl Greedy {
-    pub(crate) fn new(graph: Arc<Graph>, heuristic: Heuristic) -> Self {
+    pub(crate) fn new(graph: Arc<InterferenceGraph>, heuristic: Heuristic) -> Self {
         let trxs = graph.vars.len();
         Greedy {
             heuristic,

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use tautline::prelude::*;
 use tautline::{Strategy, Team, Turn, Worker};
 
-pub(crate) use self::graph::{Graph, Load};
+pub(crate) use self::graph::{InterferenceGraph, Load};
 pub(crate) use self::greedy::Greedy;
 use crate::compile::{minimise_interference, separate};
 use crate::separation::{above, merged};
@@ -21,7 +21,7 @@ const PROBE_CONFLICTS: u64 = 1000;
 /// Runs a constructive method as the only worker, so that the engine checks and reports each of its plans.
 pub(crate) fn construct_and_improve(
     compiled: &Compiled,
-    graph: &Arc<Graph>,
+    graph: &Arc<InterferenceGraph>,
     settings: Settings,
 ) -> Result<Outcome, Error> {
     let mut base = compiled.model.clone();
@@ -56,7 +56,7 @@ struct Construction {
     method: Method,
     instance: Arc<Instance>,
     channels: Vec<Vec<IntVar>>,
-    graph: Arc<Graph>,
+    graph: Arc<InterferenceGraph>,
     /// The model without costs, which would only slow a construction down.
     base: Model,
     /// What is left of the limits, which have started.

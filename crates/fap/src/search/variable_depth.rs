@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 
 use tautline::Team;
 
-use super::graph::{Graph, Load};
+use super::graph::{InterferenceGraph, Load};
 use crate::Trx;
 
 /// A chain ends after so many moves without a new best.
 const PATIENCE: usize = 12;
 
 /// Improves a valid plan until no chain does, and proposes the plan after each round over all TRXs.
-pub(super) fn improve(graph: &Graph, channels: Vec<i64>, team: &mut Team) {
+pub(super) fn improve(graph: &InterferenceGraph, channels: Vec<i64>, team: &mut Team) {
     let mut walk = Walk::new(graph, channels);
     loop {
         let mut order: Vec<usize> = (0..graph.vars.len()).collect();
@@ -32,7 +32,7 @@ pub(super) fn improve(graph: &Graph, channels: Vec<i64>, team: &mut Team) {
 }
 
 struct Walk<'a> {
-    graph: &'a Graph,
+    graph: &'a InterferenceGraph,
     channels: Vec<i64>,
     load: Load,
     /// The number of TRXs that have left their channel of the start.
@@ -41,7 +41,7 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(graph: &'a Graph, channels: Vec<i64>) -> Self {
+    fn new(graph: &'a InterferenceGraph, channels: Vec<i64>) -> Self {
         let mut walk = Walk { graph, channels: channels.clone(), load: Load::new(graph), changes: 0, ticks: 0 };
         for (trx, channel) in channels.into_iter().enumerate() {
             walk.load.add(graph, trx, channel, 1);

@@ -5,7 +5,7 @@
 use std::mem;
 
 use super::antecedents::needed_bound;
-use super::{Explain, Graph};
+use super::{Explain, ImplicationGraph};
 use crate::domain::{Atom, Cause, Domains, Fact, Failure, Lit};
 use crate::error::Error;
 
@@ -24,7 +24,7 @@ pub(super) enum Mark {
 
 /// What [`Analyzer::analyze`] learned; the clause is in [`Analyzer::clause`].
 #[derive(Clone, Copy)]
-pub(crate) struct Lesson {
+pub(crate) struct LearnedClause {
     /// The level at which the clause implies its first atom.
     pub level: usize,
     pub glue: u32,
@@ -52,7 +52,7 @@ pub(crate) struct Analyzer {
 
 impl Analyzer {
     /// Starts on a conflict and returns its level, which may be below the current one.
-    pub fn load<E: Explain>(&mut self, graph: &mut Graph<'_, E>, failure: Failure) -> Result<usize, Error> {
+    pub fn load<E: Explain>(&mut self, graph: &mut ImplicationGraph<'_, E>, failure: Failure) -> Result<usize, Error> {
         for position in self.marked.drain(..) {
             self.marks[position as usize] = Mark::None;
         }
@@ -99,7 +99,11 @@ impl Analyzer {
     }
 
     /// Learns a clause from the loaded conflict, whose `level` is above the base.
-    pub fn analyze<E: Explain>(&mut self, graph: &mut Graph<'_, E>, level: usize) -> Result<Lesson, Error> {
+    pub fn analyze<E: Explain>(
+        &mut self,
+        graph: &mut ImplicationGraph<'_, E>,
+        level: usize,
+    ) -> Result<LearnedClause, Error> {
         let start = graph.domains.level_end(level - 1);
         let mut position = self.latest_pending().unwrap_or(start) as usize;
         let mut open = self.absorb(graph.domains, start);
@@ -122,7 +126,7 @@ impl Analyzer {
 
         let resolved = self.marked.len();
         self.minimize(graph, pivot)?;
-        let lesson = self.write_clause(graph.domains, pivot);
+        let learned = self.write_clause(graph.domains, pivot);
         self.involved.clear();
         for &position in &self.marked[..resolved] {
             graph.clock.spend(2)?;
@@ -132,10 +136,10 @@ impl Analyzer {
                 self.involved.push(atom);
             }
         }
-        Ok(lesson)
+        Ok(learned)
     }
 
-    fn write_clause(&mut self, domains: &mut Domains, pivot: Fact) -> Lesson {
+    fn write_clause(&mut self, domains: &mut Domains, pivot: Fact) -> LearnedClause {
         if let Some(latest) = (0..self.earlier.len()).max_by_key(|&index| self.earlier[index]) {
             self.earlier.swap(0, latest);
         }
@@ -151,14 +155,17 @@ impl Analyzer {
             let level = domains.event(position).level as usize;
             glue += u32::from(mem::replace(&mut self.level_stamps[level], self.stamp) != self.stamp);
         }
-        Lesson { level: self.earlier.first().map_or(0, |&position| domains.event(position).level as usize), glue }
+        LearnedClause {
+            level: self.earlier.first().map_or(0, |&position| domains.event(position).level as usize),
+            glue,
+        }
     }
 
     /// Traces the loaded conflict back to the decisions from `level` on, whose levels it returns, and to the facts
     /// below that level.
     pub fn trace<E: Explain>(
         &mut self,
-        graph: &mut Graph<'_, E>,
+        graph: &mut ImplicationGraph<'_, E>,
         level: usize,
     ) -> Result<(Vec<usize>, Vec<Lit>), Error> {
         let start = graph.domains.level_end(level - 1);

@@ -16,7 +16,7 @@ pub(crate) trait Explain {
 }
 
 /// The implication graph, whose edges are worked out on demand.
-pub(crate) struct Graph<'a, E> {
+pub(crate) struct ImplicationGraph<'a, E> {
     pub domains: &'a mut Domains,
     pub clauses: &'a mut Clauses,
     pub explainer: &'a mut E,
@@ -36,7 +36,7 @@ pub(super) fn needed_bound(lit: Lit, slot: u32) -> i64 {
     }
 }
 
-impl<E: Explain> Graph<'_, E> {
+impl<E: Explain> ImplicationGraph<'_, E> {
     /// Appends facts that imply `fact`, which is no decision.
     #[inline(always)]
     pub fn antecedents(&mut self, fact: Fact, out: &mut Vec<Fact>) -> Result<(), Error> {

@@ -2,7 +2,7 @@
 
 use super::analyze::Mark;
 use super::antecedents::needed_bound;
-use super::{Analyzer, Explain, Graph};
+use super::{Analyzer, Explain, ImplicationGraph};
 use crate::domain::{Cause, Domains, Fact};
 use crate::error::Error;
 
@@ -12,7 +12,11 @@ const MAX_DEPTH: usize = 24;
 const MAX_LAZY_DEPTH: usize = 2;
 
 impl Analyzer {
-    pub(super) fn minimize<E: Explain>(&mut self, graph: &mut Graph<'_, E>, pivot: Fact) -> Result<(), Error> {
+    pub(super) fn minimize<E: Explain>(
+        &mut self,
+        graph: &mut ImplicationGraph<'_, E>,
+        pivot: Fact,
+    ) -> Result<(), Error> {
         self.stamp += 1;
         self.level_stamps.resize(self.level_stamps.len().max(graph.domains.level() + 1), 0);
         for &position in &self.earlier {
@@ -33,7 +37,12 @@ impl Analyzer {
     }
 
     /// Whether the nogood implies all the antecedents of `fact`.
-    fn follows<E: Explain>(&mut self, graph: &mut Graph<'_, E>, fact: Fact, depth: usize) -> Result<bool, Error> {
+    fn follows<E: Explain>(
+        &mut self,
+        graph: &mut ImplicationGraph<'_, E>,
+        fact: Fact,
+        depth: usize,
+    ) -> Result<bool, Error> {
         match graph.domains.event(fact.position).cause.unpack() {
             Cause::Decision => return Ok(false),
             Cause::Lazy { .. } | Cause::Refuted { .. } if depth >= MAX_LAZY_DEPTH => return Ok(false),
@@ -53,7 +62,12 @@ impl Analyzer {
     }
 
     #[inline(always)]
-    fn is_implied<E: Explain>(&mut self, graph: &mut Graph<'_, E>, fact: Fact, depth: usize) -> Result<bool, Error> {
+    fn is_implied<E: Explain>(
+        &mut self,
+        graph: &mut ImplicationGraph<'_, E>,
+        fact: Fact,
+        depth: usize,
+    ) -> Result<bool, Error> {
         let index = fact.position as usize;
         match self.marks[index] {
             Mark::Kept => Ok(false),

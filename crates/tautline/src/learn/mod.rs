@@ -6,6 +6,6 @@ mod clauses;
 mod minimize;
 mod reduce;
 
-pub(crate) use analyze::{Analyzer, Lesson};
-pub(crate) use antecedents::{Explain, Graph};
+pub(crate) use analyze::{Analyzer, LearnedClause};
+pub(crate) use antecedents::{Explain, ImplicationGraph};
 pub(crate) use clauses::Clauses;

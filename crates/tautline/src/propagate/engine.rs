@@ -10,7 +10,7 @@ use super::{Context, Explanation, Propagator, Setup};
 use crate::clock::{Clock, Interrupted, free_aside};
 use crate::domain::{Atom, Cause, Domains, Failure, Lit, Reversible};
 use crate::error::Error;
-use crate::learn::{Analyzer, Clauses, Explain, Graph};
+use crate::learn::{Analyzer, Clauses, Explain, ImplicationGraph};
 
 /// Bounds that creep round a cycle that is not linear fill the trail without end; past this many events we give up.
 const TRAIL_LIMIT: usize = 1 << 22;
@@ -346,9 +346,9 @@ impl Engine {
     }
 
     /// The analyzer, and the graph that it works on.
-    pub fn analysis(&mut self) -> (&mut Analyzer, Graph<'_, Propagators>) {
+    pub fn analysis(&mut self) -> (&mut Analyzer, ImplicationGraph<'_, Propagators>) {
         let Self { domains, clauses, analyzer, propagators, scratch, base, clock, .. } = self;
-        (analyzer, Graph { domains, clauses, explainer: propagators, scratch, clock, base: *base })
+        (analyzer, ImplicationGraph { domains, clauses, explainer: propagators, scratch, clock, base: *base })
     }
 }
 

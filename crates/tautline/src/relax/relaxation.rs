@@ -54,7 +54,7 @@ pub trait Relaxation {
     }
 
     /// The part of its share of the time that it now has a use for, from 0 to 1. By default all.
-    fn appetite(&self) -> f64 {
+    fn time_share(&self) -> f64 {
         1.0
     }
 

@@ -1,4 +1,4 @@
-//! Lagrangian relaxation of the guarantees: audience earns a reward, and the best plan is a min-cost flow.
+//! Lagrangian relaxation of the guarantees: each has a multiplier on its audience, and the best plan is a min-cost flow.
 //!
 //! The flow problem has whole optima, so the least such bound is that of the linear relaxation, and the flows on the way
 //! average out to its solution.
@@ -25,7 +25,7 @@ pub(crate) struct Guarantees {
     pub flow: Flow,
     /// Ticks in one unit of price.
     scale: i64,
-    /// For each group, the greatest reward in ticks that keeps the costs in range.
+    /// For each group, the greatest goal multiplier in ticks that keeps the costs in range.
     ceilings: Vec<i64>,
     /// For each package and guarantee, the share of the price that reaching it earns, and where that is heading.
     shares: Vec<Vec<(f64, f64)>>,
@@ -48,28 +48,29 @@ impl Guarantees {
         }
     }
 
-    /// Solves the flow problem, and moves the rewards by about `stride` of the prices. Returns the plan, and a bound on
+    /// Solves the flow problem, and moves the goal multipliers by about `stride` of the prices. Returns the plan, and a bound on
     /// all plans within the flow's bounds.
-    pub fn step(&mut self, stride: f64, desk: &mut impl Spend) -> Result<(Spots, i64), Stopped> {
+    pub fn step(&mut self, stride: f64, shared: &mut impl Spend) -> Result<(Spots, i64), Stopped> {
         let week = &*self.week;
         let mut spent = 0;
         let mut spend = |work: u64| {
             spent += work;
-            desk.spend(work)
+            shared.spend(work)
         };
         let mut ticks = 0;
         for (package, offer) in week.holders.iter().enumerate() {
             let price = offer.price * self.scale;
-            let mut unrewarded = i128::from(price);
+            let mut uncovered = i128::from(price);
             self.routes.spot_arcs(package).for_each(|(_, arc)| self.costs[arc] = 0);
             for (goal, (share, _)) in offer.goals.iter().zip(&self.shares[package]).filter(|(goal, _)| goal.score > 0) {
-                let reward = ((share * price as f64 / goal.score as f64) as i64).min(self.ceilings[goal.group]);
-                unrewarded -= i128::from(reward) * i128::from(goal.score);
+                let goal_multiplier =
+                    ((share * price as f64 / goal.score as f64) as i64).min(self.ceilings[goal.group]);
+                uncovered -= i128::from(goal_multiplier) * i128::from(goal.score);
                 for (at, arc) in self.routes.spot_arcs(package) {
-                    self.costs[arc] -= reward * week.scores[goal.group][at];
+                    self.costs[arc] -= goal_multiplier * week.scores[goal.group][at];
                 }
             }
-            ticks += unrewarded.max(0);
+            ticks += uncovered.max(0);
             spend(((2 + offer.goals.len()) * week.slots()) as u64)?;
         }
         self.flow.set_costs(&self.costs).expect("the ceilings keep the costs in range");
@@ -83,11 +84,11 @@ impl Guarantees {
                 *heading = MOMENTUM * *heading + (1.0 - MOMENTUM) * lack.max(-2.0);
                 *share = (*share + stride * *heading).max(0.0);
             }
-            // Rewards above the price only loosen the bound.
+            // Goal multipliers above the price only loosen the bound.
             let surplus = (shares.iter().map(|share| share.0).sum::<f64>() - 1.0).max(0.0) / shares.len() as f64;
             shares.iter_mut().for_each(|share| share.0 = (share.0 - surplus).max(0.0));
         }
-        desk.spend((LEAST_WORK_PER_ARC * self.costs.len() as u64).saturating_sub(spent))?;
+        shared.spend((LEAST_WORK_PER_ARC * self.costs.len() as u64).saturating_sub(spent))?;
         Ok((spots, bound))
     }
 }

@@ -3,7 +3,7 @@
 use tautline::Flow;
 
 use crate::bound::{Guarantees, stride};
-use tautline::internals::allocation::{Desk, Stopped};
+use tautline::internals::allocation::{SharedState, Stopped};
 
 /// The subgradient steps between two fixed packages: in the first dive, and in the last.
 const STEPS: (usize, usize) = (8, 512);
@@ -26,8 +26,8 @@ impl Freezing {
     }
 
     /// Fixes one more package, or else starts a dive with twice the steps. Returns whether there is more to do.
-    pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
-        let closest = self.descend(desk)?;
+    pub fn step(&mut self, shared: &mut impl SharedState) -> Result<bool, Stopped> {
+        let closest = self.descend(shared)?;
         let Guarantees { routes, flow, .. } = &mut self.relaxation;
         match closest.filter(|(package, own)| routes.fix(flow, *package, own)) {
             Some((package, _)) => self.is_fixed[package] = true,
@@ -41,14 +41,14 @@ impl Freezing {
     }
 
     /// The open package that some flow of one descent has met with the least excess, and its breaks then.
-    fn descend(&mut self, desk: &mut impl Desk) -> Result<Option<(usize, Vec<usize>)>, Stopped> {
+    fn descend(&mut self, shared: &mut impl SharedState) -> Result<Option<(usize, Vec<usize>)>, Stopped> {
         let (week, is_first) = (self.relaxation.week.clone(), !self.is_fixed.contains(&true));
         let steps = if is_first { 4 * self.steps } else { self.steps };
         let (mut least, mut closest) = (f64::INFINITY, None);
         for step in 0..steps {
-            let (spots, _) = self.relaxation.step(stride(FIRST_STRIDE, step, 4 * self.steps), desk)?;
-            if week.revenue(&spots) > desk.best() {
-                desk.propose(&spots);
+            let (spots, _) = self.relaxation.step(stride(FIRST_STRIDE, step, 4 * self.steps), shared)?;
+            if week.revenue(&spots) > shared.best() {
+                shared.propose(&spots);
             }
             for (package, (offer, own)) in week.holders.iter().zip(&spots).enumerate() {
                 let goals = offer.goals.iter().filter(|goal| goal.score > 0);

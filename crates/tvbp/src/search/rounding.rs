@@ -8,7 +8,7 @@ use tautline_simplex::{Limits, Simplex, Status, Variable};
 
 use crate::routes::{Routes, feasible_flow};
 use tautline::internals::allocation::Allocation;
-use tautline::internals::allocation::{Desk, Meter, Stopped, WORK_PER_TICK, pass};
+use tautline::internals::allocation::{Meter, SharedState, Stopped, WORK_PER_TICK, pass};
 
 /// A value this near to 0 or 1 counts as whole.
 const TOLERANCE: f64 = 1e-6;
@@ -78,8 +78,9 @@ impl Rounding {
     }
 
     /// Says whether there is a solution.
-    fn solve(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
-        let mut poll = |ticks| desk.spend(ticks * WORK_PER_TICK).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+    fn solve(&mut self, shared: &mut impl SharedState) -> Result<bool, Stopped> {
+        let mut poll =
+            |ticks| shared.spend(ticks * WORK_PER_TICK).map_or(ControlFlow::Break(()), ControlFlow::Continue);
         match self.program.solve(Limits::new().poll(&mut poll)) {
             Ok(Status::Stopped) => Err(Stopped),
             status => Ok(status == Ok(Status::Optimal)),
@@ -95,8 +96,8 @@ impl Rounding {
     }
 
     /// Rounds one more package, or gives it up. Returns whether there is more to do.
-    pub fn step(&mut self, desk: &mut impl Desk) -> Result<bool, Stopped> {
-        if !self.solve(desk)? {
+    pub fn step(&mut self, shared: &mut impl SharedState) -> Result<bool, Stopped> {
+        if !self.solve(shared)? {
             return Ok(false);
         }
         // The package that the relaxation is surest to meet.
@@ -111,10 +112,10 @@ impl Rounding {
         let Some(package) = served.max_by(|a, b| rank(a).total_cmp(&rank(b))) else { return Ok(self.start_again()) };
         self.open.retain(|&other| other != package);
         let mut fixed = Vec::new();
-        if self.round(package, &mut fixed, desk)?.is_some_and(|own| self.routes.fix(&mut self.flow, package, &own)) {
+        if self.round(package, &mut fixed, shared)?.is_some_and(|own| self.routes.fix(&mut self.flow, package, &own)) {
             let spots = self.routes.spots(&self.flow);
-            if self.week.revenue(&spots) > desk.best() {
-                desk.propose(&spots);
+            if self.week.revenue(&spots) > shared.best() {
+                shared.propose(&spots);
             }
         } else {
             fixed.into_iter().for_each(|arc| self.bound(arc, 0.0, 1.0));
@@ -143,12 +144,12 @@ impl Rounding {
         &mut self,
         package: usize,
         fixed: &mut Vec<usize>,
-        desk: &mut impl Desk,
+        shared: &mut impl SharedState,
     ) -> Result<Option<Vec<usize>>, Stopped> {
         self.bound(self.arcs + package, 1.0, 1.0);
         let mut last_raised = None;
         loop {
-            if !self.solve(desk)? {
+            if !self.solve(shared)? {
                 // A fraction that cannot be 1 may still be 0.
                 let Some(arc) = last_raised.take() else { return Ok(None) };
                 self.bound(arc, 0.0, 0.0);

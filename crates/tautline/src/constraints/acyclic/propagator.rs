@@ -8,7 +8,7 @@ use super::reach::{Reach, Step, Steps};
 use crate::domain::{Assignment, BoolVar, IntVar};
 use crate::propagate::{Change, Conflict, Context, Description, Explanation, Propagator, Setup, Statement, because};
 
-struct Graph {
+struct ArcLists {
     stated: Digraph,
     nodes: usize,
     /// The variables of the nodes, then of the optional arcs.
@@ -19,7 +19,7 @@ struct Graph {
     backward: Steps,
 }
 
-impl Graph {
+impl ArcLists {
     /// The optional arcs with their ends.
     fn optional_arcs(&self) -> impl Iterator<Item = (BoolVar, [usize; 2])> {
         self.items[self.nodes..].iter().copied().zip(self.ends.iter().copied())
@@ -50,7 +50,7 @@ impl Graph {
 
 #[derive(Clone)]
 pub(super) struct Acyclic {
-    graph: Arc<Graph>,
+    graph: Arc<ArcLists>,
     ahead: Reach,
     behind: Reach,
     /// The items that have become present since the last run.
@@ -62,7 +62,7 @@ impl Acyclic {
         let nodes = graph.nodes.len();
         let optional = graph.optional_arcs.iter().zip(nodes..).map(|(&(from, to, _), item)| (from, to, Some(item)));
         let arcs = optional.chain(graph.arcs.iter().map(|&(from, to)| (from, to, None)));
-        let graph = Graph {
+        let graph = ArcLists {
             stated: graph.clone(),
             nodes,
             items: graph.items().collect(),
@@ -75,7 +75,7 @@ impl Acyclic {
 
     /// A present arc has its ends, and an absent node has no arcs.
     fn tie_arcs_to_ends(&self, ctx: &mut Context, item: usize) -> Result<(), Conflict> {
-        let Graph { nodes, items, ends, forward, backward, .. } = &*self.graph;
+        let ArcLists { nodes, items, ends, forward, backward, .. } = &*self.graph;
         if item >= *nodes && ctx.is_true(items[item]) {
             ends[item - nodes].into_iter().try_for_each(|end| ctx.post(items[end], items[item]))?;
         } else if item < *nodes && ctx.is_false(items[item]) {
@@ -87,7 +87,7 @@ impl Acyclic {
 
     /// Makes `node` absent if it is on a cycle of present items.
     fn examine_node(&mut self, ctx: &mut Context, node: usize) -> Result<(), Conflict> {
-        let Graph { items, forward, .. } = &*self.graph;
+        let ArcLists { items, forward, .. } = &*self.graph;
         if self.ahead.explore(forward, items, ctx, node) {
             ctx.post(!items[node], because(|why| self.ahead.explain_cycle(items, why)))?;
         }
@@ -95,7 +95,7 @@ impl Acyclic {
     }
 
     fn refuse_cycles(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let Graph { items, forward, .. } = &*self.graph;
+        let ArcLists { items, forward, .. } = &*self.graph;
         let Some(node) = self.graph.node_on_cycle(|item| ctx.is_true(item)) else { return Ok(()) };
         self.ahead.explore(forward, items, ctx, node);
         ctx.fail(because(|why| {
@@ -128,7 +128,7 @@ impl Acyclic {
     /// Filters what would close a cycle through an item that has become present.
     fn examine_arrival(&mut self, ctx: &mut Context, item: usize) -> Result<(), Conflict> {
         let Self { graph, ahead, behind, .. } = self;
-        let Graph { nodes, items, ends, forward, backward, .. } = &**graph;
+        let ArcLists { nodes, items, ends, forward, backward, .. } = &**graph;
         let [tail, head] = item.checked_sub(*nodes).map_or([item; 2], |arc| ends[arc]);
         if ahead.explore(forward, items, ctx, head) {
             return ctx.post(!items[item], because(|why| ahead.explain_cycle(items, why)));

@@ -29,7 +29,7 @@ struct Node {
 }
 
 #[derive(Clone, Default)]
-struct Graph {
+struct ValueGraph {
     /// The open variables. Only the first `small` have few enough values to be in a Hall set.
     nodes: Vec<Node>,
     small: usize,
@@ -57,7 +57,7 @@ pub(super) struct HallSets {
     effort: Effort,
     /// The last matching. Backtracking leaves it valid.
     matched: Vec<i64>,
-    graph: Graph,
+    graph: ValueGraph,
     with_size: Vec<u32>,
     /// Each note is a set of variables that had only the values noted with them.
     journal: Journal<(u32, i64)>,
@@ -69,7 +69,7 @@ fn refill<T: Clone>(list: &mut Vec<T>, len: usize, value: T) {
     list.resize(len, value);
 }
 
-impl Graph {
+impl ValueGraph {
     #[inline(always)]
     fn value(&self, number: usize) -> i64 {
         if self.listed.is_empty() { self.base + number as i64 } else { self.listed[number] }

@@ -1,6 +1,6 @@
 //! The strongly connected components of a residual graph.
 
-use super::network::{Graph, Link};
+use super::network::{Link, Topology};
 use super::residual::Amounts;
 use crate::graph::{Adjacency, StrongComponents, Witness};
 
@@ -24,7 +24,7 @@ impl Components {
     }
 
     /// Whether a component may have fallen apart, now that an arc's flow or bounds have changed.
-    pub fn may_split(&self, graph: &Graph, amounts: &Amounts, arc: usize) -> bool {
+    pub fn may_split(&self, graph: &Topology, amounts: &Amounts, arc: usize) -> bool {
         [2 * arc, 2 * arc + 1].into_iter().any(|way| {
             let (origin, target) = (graph.origin(way), graph.target(way));
             let is_witness = self.witnesses[target][Witness::Entry as usize] == way as u32
@@ -34,7 +34,7 @@ impl Components {
     }
 
     /// Finds the components. Only the `open` arcs may have room.
-    pub fn find(&mut self, graph: &Graph, amounts: &Amounts, open: &[u32]) {
+    pub fn find(&mut self, graph: &Topology, amounts: &Amounts, open: &[u32]) {
         let Self { ways, links, strong, witnesses } = self;
         ways.clear();
         for &arc in open.iter().rev() {

@@ -1,6 +1,6 @@
 //! Filtering by the cost of a cheapest flow and by reduced costs.
 
-use super::network::Graph;
+use super::network::Topology;
 use super::propagator::{COST, along, push_unless_spared, tag};
 use super::residual::{Prices, Residual, reduced_cost};
 use crate::domain::{Assignment, IntVar, Relation, Reversible};
@@ -148,7 +148,7 @@ impl Budget {
 
     /// The cost is a constant plus each flow times its reduced cost, so the bounds that stop the ways of negative reduced
     /// cost imply it.
-    pub fn explain(&self, note: usize, graph: &Graph, vars: &[IntVar], why: &mut Explanation) {
+    pub fn explain(&self, note: usize, graph: &Topology, vars: &[IntVar], why: &mut Explanation) {
         let Note { claim, cost, potentials } = self.notes[note];
         let mut slack = match claim {
             Claim::Least => why.needed_lb(self.total).map_or(0, |needed| (cost - i128::from(needed)).max(0)),

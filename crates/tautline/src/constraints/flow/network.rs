@@ -80,7 +80,7 @@ impl<A> Network<A> {
     }
 
     /// `spend` gets the work in ticks, and may end it.
-    pub(super) fn graph(&self, spend: impl FnMut(u64) -> Result<(), FlowError>) -> Result<Arc<Graph>, FlowError> {
+    pub(super) fn graph(&self, spend: impl FnMut(u64) -> Result<(), FlowError>) -> Result<Arc<Topology>, FlowError> {
         let nodes = self.supplies.len();
         if let Some(&node) = self.ends.iter().flatten().find(|&&node| node >= nodes) {
             return Err(FlowError::UnknownNode { node });
@@ -95,7 +95,7 @@ impl<A> Network<A> {
         }
 
         let origins: Vec<u32> = self.ends.iter().flatten().map(|&node| node as u32).collect();
-        let mut graph = Graph { supplies: self.supplies.clone(), origins, links: Adjacency::default() };
+        let mut graph = Topology { supplies: self.supplies.clone(), origins, links: Adjacency::default() };
         graph.links = Adjacency::try_new(nodes, (0..2 * graph.arcs()).map(|way| graph.link(way)), spend)?;
         Ok(Arc::new(graph))
     }
@@ -116,14 +116,14 @@ pub(super) struct Link {
 
 /// A valid network's shape. Arc `a` has two *ways*: `2a` along it and `2a + 1` against it.
 #[derive(Debug)]
-pub(super) struct Graph {
+pub(super) struct Topology {
     pub supplies: Vec<i64>,
     /// For each way, the node that it leaves.
     origins: Vec<u32>,
     links: Adjacency<Link>,
 }
 
-impl Graph {
+impl Topology {
     pub fn nodes(&self) -> usize {
         self.supplies.len()
     }

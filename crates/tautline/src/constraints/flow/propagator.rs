@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Network;
 use super::components::Components;
 use super::costs::Budget;
-use super::network::Graph;
+use super::network::Topology;
 use super::residual::{Repair, Residual};
 use crate::domain::{Assignment, Domains, IntVar, Relation, Reversible};
 use crate::propagate::{
@@ -56,7 +56,7 @@ pub(super) struct Conservation {
 }
 
 impl Conservation {
-    pub fn new(graph: Arc<Graph>, network: &Network, total: Option<IntVar>) -> Self {
+    pub fn new(graph: Arc<Topology>, network: &Network, total: Option<IntVar>) -> Self {
         Self {
             vars: network.amounts().into(),
             budget: total.map(|total| Budget::new(total, network.costs(), graph.nodes())),

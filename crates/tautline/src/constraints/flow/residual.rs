@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::network::Graph;
+use super::network::Topology;
 
 /// The nodes that one search has reached, in order, and the way into each.
 #[derive(Clone, Debug)]
@@ -41,7 +41,7 @@ impl Visit {
     /// Searches breadth first along the ways that are `open`, up to a node that `is_goal`. Counts the ways in `work`.
     pub fn spread(
         &mut self,
-        graph: &Graph,
+        graph: &Topology,
         open: impl Fn(usize) -> bool,
         is_goal: impl Fn(usize) -> bool,
         work: &mut u64,
@@ -63,7 +63,7 @@ impl Visit {
     }
 
     /// The ways from the reached nodes to the others.
-    pub fn exits<'a>(&'a self, graph: &'a Graph) -> impl Iterator<Item = usize> + 'a {
+    pub fn exits<'a>(&'a self, graph: &'a Topology) -> impl Iterator<Item = usize> + 'a {
         self.nodes.iter().flat_map(|&node| graph.ways(node)).filter(|&(_, to)| !self.contains(to)).map(|(way, _)| way)
     }
 }
@@ -106,13 +106,13 @@ impl Prices {
     }
 
     #[inline]
-    pub fn reduced(&self, graph: &Graph, way: usize) -> i128 {
+    pub fn reduced(&self, graph: &Topology, way: usize) -> i128 {
         reduced_cost(graph, &self.costs, &self.potentials, way)
     }
 }
 
 #[inline]
-pub(super) fn reduced_cost(graph: &Graph, costs: &[i64], potentials: &[i128], way: usize) -> i128 {
+pub(super) fn reduced_cost(graph: &Topology, costs: &[i64], potentials: &[i128], way: usize) -> i128 {
     let cost = if way & 1 == 0 { costs[way / 2] } else { -costs[way / 2] };
     i128::from(cost) + potentials[graph.origin(way)] - potentials[graph.target(way)]
 }
@@ -129,7 +129,7 @@ pub(super) enum Repair {
 /// A flow that may be out of balance between [`set`](Self::set) and the end of its repair.
 #[derive(Clone, Debug)]
 pub(super) struct Residual {
-    pub graph: Arc<Graph>,
+    pub graph: Arc<Topology>,
     pub amounts: Amounts,
     pub visit: Visit,
     /// Ways looked at since this was last taken.
@@ -144,7 +144,7 @@ pub(super) struct Residual {
 
 impl Residual {
     /// No flow yet, within bounds of zero.
-    pub fn new(graph: Arc<Graph>) -> Self {
+    pub fn new(graph: Arc<Topology>) -> Self {
         let zeros = || vec![0; graph.arcs()];
         Self {
             amounts: Amounts { flow: zeros(), low: zeros(), high: zeros() },

@@ -2,7 +2,7 @@
 
 use super::FlowError;
 use super::meter::Meter;
-use super::network::Graph;
+use super::network::Topology;
 use super::residual::Amounts;
 
 const NONE: usize = usize::MAX;
@@ -48,7 +48,7 @@ impl Simplex {
     /// It stops only between two pivots, where the flow and the basis are valid.
     pub fn minimize(
         &mut self,
-        graph: &Graph,
+        graph: &Topology,
         amounts: &mut Amounts,
         costs: &[i64],
         meter: &mut Meter,
@@ -70,7 +70,7 @@ impl Simplex {
     /// The way of most negative reduced cost in the next block of arcs that has one.
     fn entering_way(
         &mut self,
-        graph: &Graph,
+        graph: &Topology,
         amounts: &Amounts,
         costs: &[i64],
         meter: &mut Meter,
@@ -95,7 +95,7 @@ impl Simplex {
     }
 
     /// Pushes flow down the tree to the origin of `way`, along it, and up again. The last way to fill leaves the tree.
-    fn pivot(&mut self, graph: &Graph, amounts: &mut Amounts, costs: &[i64], way: usize) {
+    fn pivot(&mut self, graph: &Topology, amounts: &mut Amounts, costs: &[i64], way: usize) {
         let (origin, target) = (graph.origin(way), graph.target(way));
         let (mut down, mut up) = (origin, target);
         let (mut tightest_down, mut tightest_up) = ((i64::MAX, NONE), (i64::MAX, NONE));

@@ -10,9 +10,9 @@ use fastrand::Rng;
 
 use super::grid::{FREE, Grid, Seat};
 use crate::local::Rest;
-use crate::local::allocation::{Desk, Meter, Stopped, WORK_PER_TICK, pass};
+use crate::local::allocation::{Meter, SharedState, Stopped, WORK_PER_TICK, pass};
 use crate::local::annealing::{Allowances, Cooling};
-use crate::propagate::allocation::{Allocation, Fate, Spots};
+use crate::propagate::allocation::{Allocation, FixingStatus, Spots};
 
 /// The first and the last pressure, in standard deviations of a spot's score.
 const PRESSURE: Cooling = Cooling { hot: 2.0, cold: 0.003 };
@@ -74,7 +74,7 @@ pub(crate) struct Annealer {
 impl Annealer {
     pub fn new(
         problem: Arc<Allocation>,
-        fates: &[Fate],
+        fixings: &[FixingStatus],
         spots: &Spots,
         mut rest: Option<Rest>,
         rng: Rng,
@@ -109,12 +109,18 @@ impl Annealer {
         by_cell.sort_by_cached_key(|&seat| cells[grid.seats[seat as usize].at as usize]);
         let (scores, revenue) = (problem.scores.concat(), problem.revenue(spots));
         let reach = grid.seats.len().max(8).ilog2() - 1;
-        let duties =
-            fates.iter().map(|&fate| i64::from(fate == Fate::Met) - i64::from(fate == Fate::GivenUp)).collect();
+        let duties = fixings
+            .iter()
+            .map(|&fixing| i64::from(fixing == FixingStatus::Met) - i64::from(fixing == FixingStatus::GivenUp))
+            .collect();
         let breach = |holder: usize| {
-            if problem.is_met(&problem.holders[holder], &spots[holder]) { Fate::GivenUp } else { Fate::Met }
+            if problem.is_met(&problem.holders[holder], &spots[holder]) {
+                FixingStatus::GivenUp
+            } else {
+                FixingStatus::Met
+            }
         };
-        let breaches = (0..fates.len()).filter(|&holder| fates[holder] == breach(holder)).count() as i64;
+        let breaches = (0..fixings.len()).filter(|&holder| fixings[holder] == breach(holder)).count() as i64;
         Ok(Self {
             problem,
             grid,
@@ -139,16 +145,16 @@ impl Annealer {
     }
 
     /// Cools once, in about `moves`, and stops early at a plan that earns as much as the `wanted` holders.
-    pub fn attempt(&mut self, wanted: &[bool], moves: usize, desk: &mut impl Desk) -> Result<(), Stopped> {
+    pub fn attempt(&mut self, wanted: &[bool], moves: usize, shared: &mut impl SharedState) -> Result<(), Stopped> {
         let goal = self.want(wanted);
-        self.record = (desk.best(), None);
+        self.record = (shared.best(), None);
         self.note_record();
         let ejections = EJECTIONS[self.rng.usize(..EJECTIONS.len())];
         let skipped = self.rng.f64() * MOST_SKIPPED;
         let mut outcome = Ok(());
         if self.has_missed && self.rng.bool() {
             self.reweigh(PRESSURE.hot as f32);
-            outcome = self.sweep_within_limits(moves / 32, MELTING_HEAT, ejections, desk);
+            outcome = self.sweep_within_limits(moves / 32, MELTING_HEAT, ejections, shared);
         }
         for round in 1..=ROUNDS {
             if self.record.0 >= goal || outcome.is_err() {
@@ -158,15 +164,15 @@ impl Annealer {
             let between = |cooling: Cooling| cooling.at(cooled) as f32;
             self.reweigh(between(PRESSURE));
             let heat = 2.0 * between(PRESSURE) * between(TEMPERATURE);
-            outcome = self.sweep_within_limits(moves / ROUNDS + 1, heat, ejections, desk);
+            outcome = self.sweep_within_limits(moves / ROUNDS + 1, heat, ejections, shared);
             self.rest.iter_mut().for_each(|rest| _ = rest.review(0.1));
             if round % ROUNDS_PER_PROPOSAL == 0 {
-                self.offer_record(desk);
+                self.offer_record(shared);
             }
-            outcome = outcome.and(desk.spend(self.accounts.len() as u64 * WORK_PER_MOVE));
+            outcome = outcome.and(shared.spend(self.accounts.len() as u64 * WORK_PER_MOVE));
         }
         self.has_missed = self.record.0 < goal;
-        self.offer_record(desk);
+        self.offer_record(shared);
         outcome
     }
 
@@ -206,10 +212,10 @@ impl Annealer {
         moves: usize,
         heat: f32,
         ejections: usize,
-        desk: &mut impl Desk,
+        shared: &mut impl SharedState,
     ) -> Result<(), Stopped> {
         let mut parts = (0..moves).step_by(MOVES_PER_POLL).map(|done| MOVES_PER_POLL.min(moves - done));
-        parts.try_for_each(|part| desk.spend(self.sweep(part, heat, ejections)))
+        parts.try_for_each(|part| shared.spend(self.sweep(part, heat, ejections)))
     }
 
     /// Tries `moves` exchanges between seats of like score. Returns the work done.
@@ -351,15 +357,15 @@ impl Annealer {
         }
     }
 
-    fn offer_record(&mut self, desk: &mut impl Desk) {
-        if let Some(seats) = self.record.1.take().filter(|_| self.record.0 > desk.best()) {
+    fn offer_record(&mut self, shared: &mut impl SharedState) {
+        if let Some(seats) = self.record.1.take().filter(|_| self.record.0 > shared.best()) {
             let mut spots = vec![Vec::new(); self.problem.holders.len()];
             for seat in seats.iter().filter(|seat| seat.holder != FREE) {
                 spots[seat.holder as usize].push(seat.at as usize);
             }
-            desk.propose(&spots);
+            shared.propose(&spots);
         }
-        self.record.0 = self.record.0.max(desk.best());
+        self.record.0 = self.record.0.max(shared.best());
     }
 }
 

@@ -13,7 +13,7 @@ use crate::clock::Clock;
 use crate::domain::{Assignment, IntVar};
 use crate::local::invariants::{ANY, Formula, Invariants};
 use crate::local::rest::{Rest, RestPlan};
-use crate::propagate::allocation::{Allocation, Fate, Holder, Spots};
+use crate::propagate::allocation::{Allocation, FixingStatus, Holder, Spots};
 
 /// The terms of all rows together, and the entries of a table by slot.
 const MOST_TERMS: usize = 20_000_000;
@@ -32,15 +32,15 @@ enum Variables {
 
 pub(crate) struct Reading {
     pub problem: Arc<Allocation>,
-    pub fates: Vec<Fate>,
+    pub fixings: Vec<FixingStatus>,
     pub rules: Vec<Rule>,
     variables: Variables,
     rest: Option<RestPlan>,
 }
 
 impl Reading {
-    pub fn stated(problem: Arc<Allocation>, spots: Arc<[Vec<IntVar>]>, fates: Vec<Fate>) -> Self {
-        Self { problem, fates, rules: Vec::new(), variables: Variables::Slots(spots), rest: None }
+    pub fn stated(problem: Arc<Allocation>, spots: Arc<[Vec<IntVar>]>, fixings: Vec<FixingStatus>) -> Self {
+        Self { problem, fixings, rules: Vec::new(), variables: Variables::Slots(spots), rest: None }
     }
 
     /// `None` if the model is no allocation, or the clock is up.
@@ -69,7 +69,7 @@ impl Reading {
         for row in counts.iter().filter(|row| !layout.is_kept[row.node] && row.terms.len() >= SMALLEST_ZONE) {
             layout.only_holder(row).into_iter().for_each(|holder| zones[holder].push(row));
         }
-        let (mut holders, mut groups, mut fates) = (Vec::new(), Vec::new(), vec![Fate::Open; sectors.len()]);
+        let (mut holders, mut groups, mut fixings) = (Vec::new(), Vec::new(), vec![FixingStatus::Open; sectors.len()]);
         for (holder, zones) in zones.into_iter().enumerate() {
             clock.spend((slots * (4 + zones.len())) as u64).ok()?;
             let (size, tree) = (layout.holders[holder].limits()[0], layout.tree(holder, zones));
@@ -82,7 +82,8 @@ impl Reading {
             let is_free = |&holder: &usize| holders[holder].price == 0;
             let Some(holder) = layout.only_holder(&rows[0]).filter(is_own).filter(is_free) else { continue };
             holders[holder].goals.extend(rows.iter().map(|row| layout.goal(holder, row, &mut groups)));
-            (holders[holder].price, fates[holder]) = (price, if price == 0 { Fate::Met } else { Fate::Open });
+            (holders[holder].price, fixings[holder]) =
+                (price, if price == 0 { FixingStatus::Met } else { FixingStatus::Open });
             layout.is_kept[rows[0].node] |= price == 0;
             holder_of_prize.extend(lit.map(|lit| (lit, holder)));
             clock.spend((slots * groups.len()) as u64).ok()?;
@@ -106,7 +107,7 @@ impl Reading {
         let sectors = sectors.iter().flatten().max().map_or(0, |last| last + 1);
         let problem = Arc::new(Allocation { capacity: layout.capacity, scores, sectors, holders });
         let rest = Some(RestPlan::of(Arc::clone(&invariants), taken.clone(), layout.is_kept));
-        Some(Self { problem, fates, rules, variables: Variables::Taken(taken), rest })
+        Some(Self { problem, fixings, rules, variables: Variables::Taken(taken), rest })
     }
 
     pub fn rest(&self, seed: u64, clock: &mut Clock) -> Option<Rest> {

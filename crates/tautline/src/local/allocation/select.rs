@@ -4,26 +4,26 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 
-use crate::local::allocation::{Desk, Stopped};
+use crate::local::allocation::{SharedState, Stopped};
 use crate::local::annealing::{Allowances, Cooling};
 use crate::local::invariants::excess;
-use crate::propagate::allocation::{Allocation, Fate};
+use crate::propagate::allocation::{Allocation, FixingStatus};
 
 /// The first and the last temperature, in average prices.
 const TEMPERATURES: Cooling = Cooling { hot: 0.1, cold: 0.002 };
 const COOLINGS: usize = 4;
 const STEPS_PER_POLL: usize = 800;
-/// What a unit of revenue is worth in slack, below and above the goal. At the optimal rents it is worth about one.
+/// What a unit of revenue is worth in slack, below and above the goal. At the optimal multipliers it is worth about one.
 const REVENUE_WEIGHT: (f64, f64) = (1.5, 0.6);
 /// What breaking a rule costs, in average prices.
 const RULE_WEIGHT: f64 = 3.0;
 
-/// A knapsack constraint that every plan keeps: the `extra` rents of the holders that it meets are within `budget`.
+/// A knapsack constraint that every plan keeps: the `extra` costs of the holders that it meets are within `budget`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cut {
-    /// For each holder, how much more rent it pays when met than when given up.
+    /// For each holder, how much more it pays in multipliers when met than when given up.
     pub extra: Vec<i64>,
-    /// The rent of all places, less what the holders pay when all are given up.
+    /// The multipliers of all places, less what the holders pay when all are given up.
     pub budget: i64,
 }
 
@@ -43,7 +43,7 @@ pub(crate) struct Selection {
 /// Searches for sets of holders by annealing over what the cuts say of them.
 pub(crate) struct Selector<'a> {
     pub problem: &'a Allocation,
-    pub fates: &'a [Fate],
+    pub fixings: &'a [FixingStatus],
     pub cuts: &'a [Cut],
     pub rules: &'a [Rule],
     /// Ticks in one unit of price.
@@ -53,23 +53,29 @@ pub(crate) struct Selector<'a> {
 
 impl Selector<'_> {
     fn steps(&self) -> usize {
-        COOLINGS * 200 * self.fates.len()
+        COOLINGS * 200 * self.fixings.len()
     }
 
     /// The untried set that earns at least `goal` and leaves the most slack in the tightest cut, since that is the
     /// easiest to meet. None if every such set that was seen breaks a cut.
-    pub fn select(&self, goal: i64, rng: &mut Rng, desk: &mut impl Desk) -> Result<Option<Selection>, Stopped> {
+    pub fn select(
+        &self,
+        goal: i64,
+        rng: &mut Rng,
+        shared: &mut impl SharedState,
+    ) -> Result<Option<Selection>, Stopped> {
         let (problem, width) = (self.problem, self.cuts.len());
         let price = |holder: usize| problem.holders[holder].price;
         let in_prices = |ticks: i64| ticks as f64 / self.scale as f64;
         let fits = |holder: usize| self.cuts.iter().all(|cut| cut.extra[holder] <= cut.budget);
-        let open: Vec<usize> = (0..self.fates.len()).filter(|&p| self.fates[p] == Fate::Open && fits(p)).collect();
-        let extras: Vec<f64> = (0..self.fates.len())
+        let open: Vec<usize> =
+            (0..self.fixings.len()).filter(|&p| self.fixings[p] == FixingStatus::Open && fits(p)).collect();
+        let extras: Vec<f64> = (0..self.fixings.len())
             .flat_map(|holder| self.cuts.iter().map(move |cut| in_prices(cut.extra[holder])))
             .collect();
         let extra = |holder: usize| &extras[holder * width..][..width];
 
-        let mut wanted: Vec<bool> = self.fates.iter().map(|&fate| fate == Fate::Met).collect();
+        let mut wanted: Vec<bool> = self.fixings.iter().map(|&fixing| fixing == FixingStatus::Met).collect();
         open.iter().for_each(|&holder| wanted[holder] = true);
         let chosen = || (0..wanted.len()).filter(|&holder| wanted[holder]);
         let mut revenue: i64 = chosen().map(price).sum();
@@ -106,7 +112,7 @@ impl Selector<'_> {
         let (mut score, mut heat) = (f64::MIN, 0.0);
         for step in 0..if open.is_empty() { 0 } else { self.steps() } {
             if step % STEPS_PER_POLL == 0 {
-                desk.spend((STEPS_PER_POLL * (width + 20 + self.rules.len())) as u64)?;
+                shared.spend((STEPS_PER_POLL * (width + 20 + self.rules.len())) as u64)?;
             }
             heat = if step % period == 0 { mean_price * TEMPERATURES.hot } else { heat * cooling };
             // Most holders are wanted, so an exchange must look for one that is not.

@@ -4,8 +4,8 @@
 //! Units can then pass through one another, yet no rule is cheap enough to shape the result. That share falls to zero
 //! before the end.
 
-use super::moves::{Dice, Sweep, Tally};
-use super::network::{Network, Positions};
+use super::moves::{RandomNumbers, Sweep, Tally};
+use super::network::{CostNetwork, Positions};
 use super::state::State;
 use crate::local::annealing::Cooling;
 
@@ -83,11 +83,11 @@ pub(crate) struct Anneal {
 }
 
 impl Anneal {
-    pub fn new(network: &Network, state: &mut State, units: Vec<u32>, temperatures: Temperatures) -> Self {
+    pub fn new(network: &CostNetwork, state: &mut State, units: Vec<u32>, temperatures: Temperatures) -> Self {
         let mut free = vec![false; network.units.len()];
         units.iter().for_each(|&unit| free[unit as usize] = true);
         let touched = |&rule: &u32| {
-            let rows = network.bonds[network.rules[rule as usize] as usize].rows;
+            let rows = network.edges[network.rules[rule as usize] as usize].rows;
             rows.iter().any(|&row| free[network.rows[row as usize].units.clone()].contains(&true))
         };
         let rules: Vec<u32> = (1..network.rules.len() as u32).filter(touched).collect();
@@ -114,7 +114,7 @@ impl Anneal {
     }
 
     /// Works on a step of a few sweeps at `stage`, which runs from zero to one. Says whether the step is complete.
-    pub fn step(&mut self, network: &Network, state: &mut State, dice: &mut Dice, stage: f64) -> bool {
+    pub fn step(&mut self, network: &CostNetwork, state: &mut State, randoms: &mut RandomNumbers, stage: f64) -> bool {
         self.temperature = self.temperatures.at(stage);
         let pause = state.work + WORK_PER_CALL;
         while self.sweeps < (self.steps + 1) * SWEEPS_PER_STEP {
@@ -127,15 +127,15 @@ impl Anneal {
             let swapping =
                 if self.sweeps.is_multiple_of(SWEEPS_PER_SWAP) { due(self.sweeps / SWEEPS_PER_SWAP) } else { &[] };
             let (temperature, tallies, free) = (self.temperature as f32, &mut self.tallies[..], &self.free[..]);
-            Sweep { network, state, dice, tallies, temperature, moving, swapping, free }.perform();
+            Sweep { network, state, randoms, tallies, temperature, moving, swapping, free }.perform();
         }
         self.steps += 1;
         state.work += 200;
-        self.learn(network, state, dice, stage);
+        self.learn(network, state, randoms, stage);
         true
     }
 
-    fn learn(&mut self, network: &Network, state: &mut State, dice: &mut Dice, stage: f64) {
+    fn learn(&mut self, network: &CostNetwork, state: &mut State, randoms: &mut RandomNumbers, stage: f64) {
         // A long run learns slowly, which disturbs it less; every run hurries at the end.
         let learning = (LEARNING * (stage / self.steps as f64).sqrt()).clamp(SLOWEST_LEARNING, FASTEST_LEARNING);
         let learning = match stage {
@@ -143,10 +143,10 @@ impl Anneal {
             ..0.95 => 4.0 * learning,
             _ => FASTEST_LEARNING,
         };
-        let rest_holds = self.relieve_rest(network, state, dice, learning);
+        let rest_holds = self.relieve_rest(network, state, randoms, learning);
         self.punish(network, state, learning);
         self.valid &= rest_holds;
-        self.adjust_toll(network, state, learning, stage);
+        self.adjust_change_multiplier(network, state, learning, stage);
         if self.valid && self.best.as_ref().is_none_or(|best| state.cost() < best.cost) {
             self.best = Some(Plan { cost: state.cost(), positions: state.positions.clone() });
         }
@@ -157,10 +157,16 @@ impl Anneal {
     }
 
     /// Moves units out of the violated constraints of the rest, where its penalty pays for that. Says whether it holds.
-    fn relieve_rest(&self, network: &Network, state: &mut State, dice: &mut Dice, learning: f64) -> bool {
+    fn relieve_rest(
+        &self,
+        network: &CostNetwork,
+        state: &mut State,
+        randoms: &mut RandomNumbers,
+        learning: f64,
+    ) -> bool {
         let Some(mut coupling) = state.coupling.take() else { return true };
         for _ in 0..if coupling.rest.holds() { 0 } else { MOST_RELIEVED } {
-            let Some(unit) = coupling.culprit(network, &mut dice.random) else { break };
+            let Some(unit) = coupling.culprit(network, &mut randoms.random) else { break };
             let now = state.price(unit, state.positions[unit] as usize);
             let others = network.domain(unit).filter(|_| self.free[unit]);
             let rises = others.map(|to| {
@@ -177,11 +183,11 @@ impl Anneal {
         holds
     }
 
-    fn punish(&mut self, network: &Network, state: &mut State, learning: f64) {
+    fn punish(&mut self, network: &CostNetwork, state: &mut State, learning: f64) {
         self.valid = network.budget.as_ref().is_none_or(|budget| state.changes <= budget.most);
         for rule in self.rules.iter().map(|&rule| rule as usize) {
-            let bond = &network.bonds[network.rules[rule] as usize];
-            if state.sum_over(bond, bond.hard) > 0 {
+            let edge = &network.edges[network.rules[rule] as usize];
+            if state.sum_over(edge, edge.hard) > 0 {
                 self.valid = false;
                 let penalty = f64::from(state.penalties[rule]) * (1.0 + learning) + 1.0;
                 state.set_penalty(network, rule, (penalty as i32).min(network.penalty_ceiling));
@@ -190,7 +196,7 @@ impl Anneal {
         state.work += 15 * self.rules.len() as u64;
     }
 
-    fn forgive(&mut self, network: &Network, state: &mut State, decay: f64) {
+    fn forgive(&mut self, network: &CostNetwork, state: &mut State, decay: f64) {
         let floor = LEAST_PENALTY * self.temperature + 1.0;
         for rule in
             self.rules.iter().map(|&rule| rule as usize).filter(|&rule| decay < 1.0 && !network.joins_siblings(rule))
@@ -201,15 +207,16 @@ impl Anneal {
     }
 
     /// Prices a change so that the budget is just not used up: only then can one change give way to a better one.
-    fn adjust_toll(&self, network: &Network, state: &mut State, learning: f64, stage: f64) {
+    fn adjust_change_multiplier(&self, network: &CostNetwork, state: &mut State, learning: f64, stage: f64) {
         let Some(budget) = &network.budget else { return };
-        let toll = f64::from(state.toll);
-        let toll = if state.changes > budget.most || (state.changes == budget.most && (stage < 0.97 || !self.valid)) {
-            toll.max(self.temperature) * (1.0 + learning) + 1.0
-        } else {
-            toll / (1.0 + learning)
-        };
-        state.set_toll((toll as i32).min(network.penalty_ceiling));
+        let change_multiplier = f64::from(state.change_multiplier);
+        let change_multiplier =
+            if state.changes > budget.most || (state.changes == budget.most && (stage < 0.97 || !self.valid)) {
+                change_multiplier.max(self.temperature) * (1.0 + learning) + 1.0
+            } else {
+                change_multiplier / (1.0 + learning)
+            };
+        state.set_change_multiplier((change_multiplier as i32).min(network.penalty_ceiling));
     }
 
     /// Visits restless units less often. They have many equally good positions, and would use up the time in moves that

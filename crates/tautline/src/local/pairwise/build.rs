@@ -1,12 +1,12 @@
-//! Builds the [`Network`] of a [`Problem`].
+//! Builds the [`CostNetwork`] of a [`Problem`].
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::layout::Layout;
-use super::network::{Bond, Budget, EMPTY_ROW, FORBIDDEN, NO_RULE, Network, Partner, Row, Scale, Shape, Unit};
+use super::network::{Budget, CostNetwork, EMPTY_ROW, Edge, FORBIDDEN, NO_RULE, Partner, Row, Scale, Shape, Unit};
 use super::problem::{Order, Problem, Relation, Variable};
-use super::shapes::{Shapes, Strand, total};
+use super::shapes::{CostFunction, Shapes, total};
 use crate::bits::LANES;
 use crate::clock::Clock;
 use crate::domain::gcd;
@@ -14,20 +14,20 @@ use crate::graph::Adjacency;
 
 // Past these sizes the tables would take hundreds of megabytes, and local search stays off.
 const MOST_ROW_ENTRIES: usize = 1 << 24;
-const MOST_STRANDS: usize = 1 << 21;
+const MOST_FUNCTIONS: usize = 1 << 21;
 
 const MOST_SOFT_PARTNERS: usize = 512;
 
-impl Network {
+impl CostNetwork {
     /// `None` if the problem is too large, plainly has no solution, or the clock is up.
     pub fn new(problem: &Problem, clock: &mut Clock) -> Option<Self> {
         let layout = Layout::new(problem, clock)?;
         let (rows, units) = lay_rows(&layout)?;
         let (sorted, enforced) = sort_or_enforce(problem, &layout, &units);
         let enforced: Vec<_> = enforced.into_iter().map(|order| (order, Relation::Before(order.gap))).collect();
-        let strands = strands(problem, &enforced, &layout, &units, clock)?;
+        let functions = functions(problem, &enforced, &layout, &units, clock)?;
         let amounts = Amounts::of(problem, clock)?;
-        let (scale, penalty_ceiling) = fit_scale(problem, &layout, &rows, &units, &strands, &amounts, clock)?;
+        let (scale, penalty_ceiling) = fit_scale(problem, &layout, &rows, &units, &functions, &amounts, clock)?;
         let scaled = |cost: i64| if amounts.highest > 0 { scale.apply(cost).max(1) } else { penalty_ceiling / 64 };
         let mut network = Self {
             base: vec![0; rows.last().map_or(0, |row| row.start + row.width) + LANES],
@@ -35,7 +35,7 @@ impl Network {
             layout,
             units,
             rows,
-            bonds: Vec::new(),
+            edges: Vec::new(),
             rules: vec![0],
             tables: Vec::new(),
             budget: None,
@@ -45,7 +45,7 @@ impl Network {
             penalty_ceiling,
         };
         network.add_domains(problem, clock)?;
-        network.add_bonds(&strands, clock)?;
+        network.add_edges(&functions, clock)?;
         network.mark_twins(clock)?;
         network.add_partners(clock)?;
         (0..network.units.len()).all(|unit| network.domain(unit).next().is_some()).then_some(network)
@@ -53,12 +53,12 @@ impl Network {
 
     fn add_domains(&mut self, problem: &Problem, clock: &mut Clock) -> Option<()> {
         self.budget = problem.most_changes.map(|most| Budget { most: most as i64, changes: vec![0; self.base.len()] });
-        for (unit, mover) in self.units.iter().zip(&self.layout.movers) {
+        for (unit, var_group) in self.units.iter().zip(&self.layout.var_groups) {
             clock.spend(3 * u64::from(unit.width)).ok()?;
             let start = unit.private_start();
             self.base[start..][..unit.width as usize].fill(FORBIDDEN);
-            for (position, values) in self.layout.axes[mover.axis].tuples().enumerate() {
-                let settings = || mover.variables.iter().map(|&variable| &problem.variables[variable]).zip(values);
+            for (position, values) in self.layout.axes[var_group.axis].tuples().enumerate() {
+                let settings = || var_group.variables.iter().map(|&variable| &problem.variables[variable]).zip(values);
                 let costs = settings().map(|(variable, value)| {
                     variable.values.binary_search(value).ok().map(|at| variable.costs.get(at).map_or(0, |&cost| cost))
                 });
@@ -67,7 +67,7 @@ impl Network {
                 }
                 if let Some(budget) = &mut self.budget {
                     let left =
-                        settings().flat_map(|(variable, value)| variable.homes.iter().filter(move |&h| h != value));
+                        settings().flat_map(|(variable, value)| variable.initials.iter().filter(move |&h| h != value));
                     budget.changes[start + position] = left.count() as i32;
                 }
             }
@@ -75,28 +75,28 @@ impl Network {
         Some(())
     }
 
-    fn add_bonds(&mut self, strands: &[Strand], clock: &mut Clock) -> Option<()> {
+    fn add_edges(&mut self, functions: &[CostFunction], clock: &mut Clock) -> Option<()> {
         let mut shapes = Shapes::new(self.scale);
-        for strands in strands.chunk_by(|a, b| a.rows == b.rows) {
-            let ends = strands[0].rows;
-            let axis_ids = ends.map(|row| self.layout.movers[self.rows[row as usize].units.start].axis);
+        for functions in functions.chunk_by(|a, b| a.rows == b.rows) {
+            let ends = functions[0].rows;
+            let axis_ids = ends.map(|row| self.layout.var_groups[self.rows[row as usize].units.start].axis);
             let axes = axis_ids.map(|axis| &self.layout.axes[axis]);
             if ends[0] == ends[1] {
                 let row = &mut self.base[self.rows[ends[0] as usize].start..];
                 for (entry, values) in row.iter_mut().zip(axes[0].tuples()).filter(|(entry, _)| **entry < FORBIDDEN) {
-                    *entry = total(strands, values, values).map_or(FORBIDDEN, |cost| *entry + self.scale.apply(cost));
+                    *entry = total(functions, values, values).map_or(FORBIDDEN, |cost| *entry + self.scale.apply(cost));
                 }
                 continue;
             }
-            let reach = strands.iter().try_fold(0, |reach, strand| Some(strand.relation.reach()?.max(reach)));
+            let reach = functions.iter().try_fold(0, |reach, function| Some(function.relation.reach()?.max(reach)));
             let [soft, hard] = match reach.filter(|_| axis_ids.map(Some) == [self.layout.spectrum; 2]) {
                 Some(reach) => {
                     clock.spend(20 + if reach > 1 { 8 * axes[0].width() as u64 } else { 0 }).ok()?;
-                    shapes.by_difference(strands, reach, axes[0].width())?
+                    shapes.by_difference(functions, reach, axes[0].width())?
                 }
-                None => shapes.by_position(strands, axes, clock)?,
+                None => shapes.by_position(functions, axes, clock)?,
             };
-            let id = self.bonds.len() as u32;
+            let id = self.edges.len() as u32;
             let rule = match (soft, hard) {
                 (Shape::Zero, Shape::Zero) => continue,
                 (_, Shape::Zero) => NO_RULE,
@@ -105,8 +105,8 @@ impl Network {
                     self.rules.len() as u32 - 1
                 }
             };
-            self.bonds.push(Bond { rows: ends, soft, hard, rule, joins_twins: false });
-            ends.iter().for_each(|&row| self.rows[row as usize].bonds.push(id));
+            self.edges.push(Edge { rows: ends, soft, hard, rule, joins_twins: false });
+            ends.iter().for_each(|&row| self.rows[row as usize].edges.push(id));
         }
         self.tables = shapes.tables;
         Some(())
@@ -116,11 +116,11 @@ impl Network {
     /// would trade at every visit, for nothing.
     fn add_partners(&mut self, clock: &mut Clock) -> Option<()> {
         let movable: Vec<bool> = (0..self.units.len()).map(|unit| self.domain(unit).nth(1).is_some()).collect();
-        for (id, bond) in self.bonds.iter().enumerate().filter(|(_, bond)| !bond.joins_twins) {
+        for (id, edge) in self.edges.iter().enumerate().filter(|(_, edge)| !edge.joins_twins) {
             clock.spend(15).ok()?;
-            let firsts = bond.rows.map(|row| self.rows[row as usize].units.start);
-            let axis = self.layout.movers[firsts[0]].axis;
-            if self.units[firsts[0]].shared_row != bond.rows[0] || self.layout.movers[firsts[1]].axis != axis {
+            let firsts = edge.rows.map(|row| self.rows[row as usize].units.start);
+            let axis = self.layout.var_groups[firsts[0]].axis;
+            if self.units[firsts[0]].shared_row != edge.rows[0] || self.layout.var_groups[firsts[1]].axis != axis {
                 continue;
             }
             let on_diagonal = |shape| match shape {
@@ -129,14 +129,14 @@ impl Network {
                 }
                 _ => self.evaluate(shape, 0, 0),
             };
-            let hard = on_diagonal(bond.hard) > 0;
-            let weight = if hard { bond.rule as i32 } else { on_diagonal(bond.soft) };
+            let hard = on_diagonal(edge.hard) > 0;
+            let weight = if hard { edge.rule as i32 } else { on_diagonal(edge.soft) };
             for end in (0..2).filter(|_| weight > 0) {
-                let other = &self.rows[bond.rows[1 - end] as usize];
+                let other = &self.rows[edge.rows[1 - end] as usize];
                 let (units, shared_start) = (other.units.clone().filter(|&unit| movable[unit]), other.start as u32);
-                let row = &mut self.rows[bond.rows[end] as usize];
+                let row = &mut self.rows[edge.rows[end] as usize];
                 let partners = if hard { &mut row.hard_partners } else { &mut row.soft_partners };
-                partners.extend(units.map(|unit| Partner { unit: unit as u32, shared_start, weight, bond: id as u32 }));
+                partners.extend(units.map(|unit| Partner { unit: unit as u32, shared_start, weight, edge: id as u32 }));
             }
         }
         for row in &mut self.rows {
@@ -154,10 +154,10 @@ fn lay_rows(layout: &Layout) -> Option<(Vec<Row>, Vec<Unit>)> {
     let mut add_row = |width: usize, units: Range<usize>| {
         // Updates of adjacent costs may spill over either end of a row, so spare entries lie between rows.
         let start = rows.last().map_or(0, |row| row.start + row.width) + LANES;
-        rows.push(Row { start, width, units, bonds: Vec::new(), hard_partners: Vec::new(), soft_partners: Vec::new() });
+        rows.push(Row { start, width, units, edges: Vec::new(), hard_partners: Vec::new(), soft_partners: Vec::new() });
         (start + width <= MOST_ROW_ENTRIES).then_some((rows.len() as u32 - 1, start as u32))
     };
-    let width_of = |unit: usize| layout.axes[layout.movers[unit].axis].width();
+    let width_of = |unit: usize| layout.axes[layout.var_groups[unit].axis].width();
     let empty = add_row(layout.axes.iter().map(|axis| axis.width()).max()?, 0..0)?;
     debug_assert_eq!(empty.0 as usize, EMPTY_ROW);
     let shared = layout.classes.iter().map(|class| add_row(width_of(class.start), class.clone()));
@@ -196,21 +196,21 @@ fn sort_or_enforce(problem: &Problem, layout: &Layout, units: &[Unit]) -> (Vec<O
 
 /// Whether two variables whose values are the wrong way round can always exchange them for free.
 fn can_be_sorted(earlier: &Variable, later: &Variable) -> bool {
-    let plain = |variable: &Variable| variable.costs.is_empty() && variable.homes.is_empty();
+    let plain = |variable: &Variable| variable.costs.is_empty() && variable.initials.is_empty();
     let (low, high) = (later.values[0], earlier.values[earlier.values.len() - 1]);
     let overlap = |value: &&i64| (low..=high).contains(*value);
     plain(earlier) && plain(later) && earlier.values.iter().filter(overlap).eq(later.values.iter().filter(overlap))
 }
 
 /// Every relation as it falls between two rows, sorted by those rows.
-fn strands<'a>(
+fn functions<'a>(
     problem: &'a Problem,
     orders: &'a [(Order, Relation)],
     layout: &Layout,
     units: &[Unit],
     clock: &mut Clock,
-) -> Option<Vec<Strand<'a>>> {
-    let mut strands = Vec::new();
+) -> Option<Vec<CostFunction<'a>>> {
+    let mut functions = Vec::new();
     let mut add = |relation: &'a Relation, left: usize, right: usize| {
         let ((first, first_slot), (second, second_slot)) = (layout.places[left], layout.places[right]);
         let (first, second) = (units[first], units[second]);
@@ -223,9 +223,9 @@ fn strands<'a>(
             slots.reverse();
         }
         if left != right || !relation.is_hard() {
-            strands.push(Strand { rows, slots, flipped, relation });
+            functions.push(CostFunction { rows, slots, flipped, relation });
         }
-        clock.spend(6).ok().filter(|()| strands.len() <= MOST_STRANDS)
+        clock.spend(6).ok().filter(|()| functions.len() <= MOST_FUNCTIONS)
     };
     // The first member of a class speaks for all of it.
     let class_of = |variable: usize| &layout.classes[units[layout.places[variable].0].shared_row as usize - 1];
@@ -240,7 +240,7 @@ fn strands<'a>(
                     add(&term.relation, left, right)?;
                     continue;
                 }
-                let members = || class_of(left).clone().map(|unit| layout.movers[unit].variables[0]);
+                let members = || class_of(left).clone().map(|unit| layout.var_groups[unit].variables[0]);
                 for first in members() {
                     for second in members().filter(|&second| !repeats || first < second) {
                         add(&term.relation, first, second)?;
@@ -254,15 +254,15 @@ fn strands<'a>(
     }
     // Sorting row by row lets the clock be polled.
     let row_count = units.iter().map(|unit| unit.shared_row.max(unit.own_row) as usize + 1).max().unwrap_or(0);
-    let by_row = Adjacency::new(row_count, strands.iter().map(|&strand| (strand.rows[0] as usize, strand)));
-    strands.clear();
+    let by_row = Adjacency::new(row_count, functions.iter().map(|&function| (function.rows[0] as usize, function)));
+    functions.clear();
     for row in 0..row_count {
-        let start = strands.len();
-        strands.extend_from_slice(by_row.at(row));
-        strands[start..].sort_by_key(|strand| strand.rows[1]);
+        let start = functions.len();
+        functions.extend_from_slice(by_row.at(row));
+        functions[start..].sort_by_key(|function| function.rows[1]);
         clock.spend(4 * by_row.at(row).len() as u64).ok()?;
     }
-    Some(strands)
+    Some(functions)
 }
 
 /// Of all costs above zero that the problem states.
@@ -296,32 +296,32 @@ fn fit_scale(
     layout: &Layout,
     rows: &[Row],
     units: &[Unit],
-    strands: &[Strand],
+    functions: &[CostFunction],
     amounts: &Amounts,
     clock: &mut Clock,
 ) -> Option<(Scale, i32)> {
     let divisor = amounts.divisor.max(1);
     let mut costs = vec![0.0; rows.len()];
     let mut rules = vec![0.0; rows.len()];
-    for strands in strands.chunk_by(|a, b| a.rows == b.rows) {
-        clock.spend(4 * strands.len() as u64).ok()?;
-        let highest = strands.iter().filter_map(|strand| strand.relation.price());
+    for functions in functions.chunk_by(|a, b| a.rows == b.rows) {
+        clock.spend(4 * functions.len() as u64).ok()?;
+        let highest = functions.iter().filter_map(|function| function.relation.price());
         let highest = highest.map(|(price, factor)| price.highest() as f64 * factor as f64);
-        let (highest, hard) = (highest.sum::<f64>(), strands.iter().any(|strand| strand.relation.is_hard()));
-        let [first, second] = strands[0].rows.map(|row| row as usize);
+        let (highest, hard) = (highest.sum::<f64>(), functions.iter().any(|function| function.relation.is_hard()));
+        let [first, second] = functions[0].rows.map(|row| row as usize);
         for (row, other) in [(first, second), (second, first)] {
             costs[row] += highest * rows[other].units.len() as f64;
             rules[row] += f64::from(hard) * rows[other].units.len() as f64;
         }
     }
     let (mut most_cost, mut most_rules) = (divisor as f64, 1.0_f64);
-    for (unit, mover) in units.iter().zip(&layout.movers) {
+    for (unit, var_group) in units.iter().zip(&layout.var_groups) {
         let (shared, own) = (unit.shared_row as usize, unit.own_row as usize);
-        let variables = || mover.variables.iter().map(|&variable| &problem.variables[variable]);
+        let variables = || var_group.variables.iter().map(|&variable| &problem.variables[variable]);
         let own_cost: f64 = variables().map(|variable| variable.costs.iter().max().map_or(0.0, |&c| c as f64)).sum();
-        let homes: usize = variables().map(|variable| variable.homes.len()).sum();
+        let initials: usize = variables().map(|variable| variable.initials.len()).sum();
         most_cost = most_cost.max(costs[shared] + costs[own] + own_cost);
-        most_rules = most_rules.max(rules[shared] + rules[own] + homes as f64);
+        most_rules = most_rules.max(rules[shared] + rules[own] + initials as f64);
     }
     // A penalty may have to outweigh all that a few units can save by breaking its rule.
     let (most_cost, room) = (most_cost / divisor as f64, f64::from(FORBIDDEN / 2));

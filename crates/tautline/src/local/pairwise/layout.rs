@@ -38,7 +38,7 @@ impl Axis {
 }
 
 /// One variable, or several that are tied to one another.
-pub(crate) struct Mover {
+pub(crate) struct VariableGroup {
     pub variables: Vec<usize>,
     pub axis: usize,
 }
@@ -48,10 +48,10 @@ pub(crate) struct Layout {
     /// The axis, if any, on which near positions are as far apart as their values.
     pub spectrum: Option<usize>,
     /// Sorted by class.
-    pub movers: Vec<Mover>,
-    /// Runs of movers that every term treats alike.
+    pub var_groups: Vec<VariableGroup>,
+    /// Runs of variable groups that every term treats alike.
     pub classes: Vec<Range<usize>>,
-    /// For each variable, its mover and its place there.
+    /// For each variable, its variable group and its place there.
     pub places: Vec<(usize, usize)>,
 }
 
@@ -62,7 +62,7 @@ impl Layout {
         let mut axes: Vec<Axis> = spectrum(problem, lone().collect()).into_iter().collect();
         let spectrum = (!axes.is_empty()).then_some(0);
         let mut axis_ids = HashMap::new();
-        let mut movers = Vec::new();
+        let mut var_groups = Vec::new();
         for (variables, axis) in tied {
             let axis = spectrum.filter(|_| axis.arity == 1).unwrap_or_else(|| {
                 *axis_ids.entry(axis).or_insert_with_key(|axis| {
@@ -70,23 +70,23 @@ impl Layout {
                     axes.len() - 1
                 })
             });
-            movers.push(Mover { variables, axis });
+            var_groups.push(VariableGroup { variables, axis });
         }
 
-        let class_of = classify(problem, &movers);
-        movers.sort_by_key(|mover| class_of[mover.variables[0]]);
+        let class_of = classify(problem, &var_groups);
+        var_groups.sort_by_key(|var_group| class_of[var_group.variables[0]]);
         let mut classes: Vec<Range<usize>> = Vec::new();
-        for run in movers.chunk_by(|a, b| class_of[a.variables[0]] == class_of[b.variables[0]]) {
+        for run in var_groups.chunk_by(|a, b| class_of[a.variables[0]] == class_of[b.variables[0]]) {
             let start = classes.last().map_or(0, |class| class.end);
             classes.push(start..start + run.len());
         }
         let mut places = vec![(0, 0); problem.variables.len()];
-        for (index, mover) in movers.iter().enumerate() {
-            for (slot, &variable) in mover.variables.iter().enumerate() {
+        for (index, var_group) in var_groups.iter().enumerate() {
+            for (slot, &variable) in var_group.variables.iter().enumerate() {
                 places[variable] = (index, slot);
             }
         }
-        Some(Self { axes, spectrum, movers, classes, places })
+        Some(Self { axes, spectrum, var_groups, classes, places })
     }
 }
 
@@ -147,7 +147,7 @@ fn spectrum(problem: &Problem, mut domains: Vec<&[i64]>) -> Option<Axis> {
 }
 
 /// Numbers the variables so that two share a number only if they move alone, on one axis, in the same groups and at the same costs.
-fn classify(problem: &Problem, movers: &[Mover]) -> Vec<usize> {
+fn classify(problem: &Problem, var_groups: &[VariableGroup]) -> Vec<usize> {
     let mut memberships = vec![Vec::new(); problem.variables.len()];
     for (id, group) in problem.groups.iter().enumerate() {
         for &variable in group {
@@ -156,13 +156,13 @@ fn classify(problem: &Problem, movers: &[Mover]) -> Vec<usize> {
     }
     let mut class_of = vec![0; problem.variables.len()];
     let mut firsts = HashMap::new();
-    for mover in movers {
-        let first = mover.variables[0];
-        let class = match mover.variables.len() {
-            1 => *firsts.entry((mover.axis, &memberships[first], &problem.variables[first].costs)).or_insert(first),
+    for var_group in var_groups {
+        let first = var_group.variables[0];
+        let class = match var_group.variables.len() {
+            1 => *firsts.entry((var_group.axis, &memberships[first], &problem.variables[first].costs)).or_insert(first),
             _ => first,
         };
-        mover.variables.iter().for_each(|&variable| class_of[variable] = class);
+        var_group.variables.iter().for_each(|&variable| class_of[variable] = class);
     }
     // An ordering that leaves a class singles out one member, and then the class falls apart.
     let mut split = vec![false; class_of.len()];
@@ -172,8 +172,8 @@ fn classify(problem: &Problem, movers: &[Mover]) -> Vec<usize> {
             split[class_of[later]] = true;
         }
     }
-    for mover in movers {
-        if let [variable] = mover.variables[..]
+    for var_group in var_groups {
+        if let [variable] = var_group.variables[..]
             && split[class_of[variable]]
         {
             class_of[variable] = variable;

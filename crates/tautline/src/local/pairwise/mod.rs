@@ -6,16 +6,16 @@
 //! | `layout`, `build`, `shapes`, `twins`, `network` | turn that into flat tables |
 //! | `state`, `moves` | keep a row of costs for each unit, and sample moves from it |
 //! | `coupling` | keep the rest of the model in step |
-//! | `anneal`, `pilot`, `region`, `recombine`, `schedule` | cool, and decide what to cool |
+//! | `anneal`, `calibration`, `region`, `recombine`, `schedule` | cool, and decide what to cool |
 //! | `proof` | bounds, by branch and bound on the same tables |
 
 mod anneal;
 mod build;
+mod calibration;
 mod coupling;
 mod layout;
 mod moves;
 pub(crate) mod network;
-mod pilot;
 pub(crate) mod problem;
 pub(crate) mod proof;
 pub(crate) mod read;

@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use super::network::{FORBIDDEN, Network, Partner};
+use super::network::{CostNetwork, FORBIDDEN, Partner};
 use super::state::State;
 use crate::bits::{Job, LANES, Lanes, dispatch};
 use crate::local::annealing::Allowances;
@@ -13,12 +13,12 @@ use crate::local::annealing::Allowances;
 const SWAP_OVERLAP: f32 = 8.0;
 
 /// The source of chance.
-pub(super) struct Dice {
+pub(super) struct RandomNumbers {
     pub random: Rng,
     allowances: Allowances,
 }
 
-impl Dice {
+impl RandomNumbers {
     pub fn new(seed: u64) -> Self {
         Self { random: Rng::with_seed(seed), allowances: Allowances::new() }
     }
@@ -41,9 +41,9 @@ pub(super) struct Tally {
 
 /// One visit to each of some units.
 pub(super) struct Sweep<'a> {
-    pub network: &'a Network,
+    pub network: &'a CostNetwork,
     pub state: &'a mut State,
-    pub dice: &'a mut Dice,
+    pub randoms: &'a mut RandomNumbers,
     pub tallies: &'a mut [Tally],
     pub temperature: f32,
     /// These try other positions.
@@ -78,7 +78,7 @@ impl Sweep<'_> {
         let rows = self.state.rows();
         let shared = &rows[unit.shared_start as usize..][..unit.width as usize];
         let own = &rows[unit.own_start as usize..][..unit.width as usize];
-        let (allowance, bits) = self.dice.allowance(self.temperature);
+        let (allowance, bits) = self.randoms.allowance(self.temperature);
         let now = shared[from] + own[from];
         let limit = now + allowance;
         let blocks = shared.as_chunks::<LANES>().0.iter().zip(own.as_chunks::<LANES>().0);
@@ -113,7 +113,7 @@ impl Sweep<'_> {
     fn try_swap(&mut self, index: usize) {
         let row = &self.network.rows[self.network.units[index].shared_row as usize];
         let here = self.state.positions[index] as usize;
-        let (allowance, _) = self.dice.allowance(self.temperature);
+        let (allowance, _) = self.randoms.allowance(self.temperature);
         let weakest = ((SWAP_OVERLAP * self.temperature) as i32).min(FORBIDDEN);
         let strong = &row.soft_partners[..row.soft_partners.partition_point(|partner| partner.weight >= weakest)];
         self.state.work += 20 + 3 * (row.hard_partners.len() + strong.len()) as u64 / 2;
@@ -164,12 +164,12 @@ impl Sweep<'_> {
         if here == there || !self.free[other] || arrivals.iter().any(|&price| price >= i64::from(FORBIDDEN)) {
             return false;
         }
-        let bond = &self.network.bonds[partner.bond as usize];
+        let edge = &self.network.edges[partner.edge as usize];
         let (first, second) =
-            if bond.rows[0] == self.network.units[unit].shared_row { (here, there) } else { (there, here) };
+            if edge.rows[0] == self.network.units[unit].shared_row { (here, there) } else { (there, here) };
         let between = |p, q| {
-            let broken = self.network.evaluate(bond.hard, p, q);
-            i64::from(self.network.evaluate(bond.soft, p, q) + broken * state.penalties[bond.rule as usize])
+            let broken = self.network.evaluate(edge.hard, p, q);
+            i64::from(self.network.evaluate(edge.soft, p, q) + broken * state.penalties[edge.rule as usize])
         };
         // Each row has the other unit where it still is.
         let correction = between(second, first) + between(first, second) - between(here, here) - between(there, there);

@@ -2,7 +2,7 @@
 //!
 //! A *unit* is what moves: a variable, or several tied ones. A *row* holds, for each position, what a unit would pay
 //! there. Units that all terms treat alike (the transceivers of a cell) share one row, and each has a second one of its
-//! own for the rest: its domain, its own costs, and its siblings. A *bond* joins two rows.
+//! own for the rest: its domain, its own costs, and its siblings. An *edge* joins two rows.
 
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ pub(crate) struct Row {
     pub start: usize,
     pub width: usize,
     pub units: Range<usize>,
-    pub bonds: Vec<u32>,
+    pub edges: Vec<u32>,
     /// Whom its units may trade places with, since a rule forbids them one position.
     pub hard_partners: Vec<Partner>,
     /// Likewise, since they would pay for sharing one; the dearest first.
@@ -48,7 +48,7 @@ impl Unit {
     }
 }
 
-/// Lines of costs in [`Network::tables`]. A stride of -1 slides one line along, for a function of the difference.
+/// Lines of costs in [`CostNetwork::tables`]. A stride of -1 slides one line along, for a function of the difference.
 #[derive(Clone, Copy)]
 pub(crate) struct Table {
     pub start: u32,
@@ -62,7 +62,7 @@ impl Table {
     }
 }
 
-/// A function of the positions at the two ends of a bond.
+/// A function of the positions at the two ends of an edge.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
     Zero,
@@ -74,7 +74,7 @@ pub(crate) enum Shape {
     Tables([Table; 2]),
 }
 
-pub(crate) struct Bond {
+pub(crate) struct Edge {
     pub rows: [u32; 2],
     /// Zero wherever `hard` is not.
     pub soft: Shape,
@@ -91,10 +91,10 @@ pub(crate) struct Partner {
     pub shared_start: u32,
     /// For a hard partner the rule; for a soft one the most that the two pay on one position.
     pub weight: i32,
-    pub bond: u32,
+    pub edge: u32,
 }
 
-/// At most so many variables may differ from their homes.
+/// At most so many variables may differ from their initial values.
 pub(crate) struct Budget {
     pub most: i64,
     /// The changes that each position counts for, laid out like the private rows.
@@ -127,12 +127,12 @@ impl Scale {
     }
 }
 
-pub(crate) struct Network {
+pub(crate) struct CostNetwork {
     pub layout: Layout,
     pub units: Vec<Unit>,
     pub rows: Vec<Row>,
-    pub bonds: Vec<Bond>,
-    /// The bond of each rule; entry 0 is unused.
+    pub edges: Vec<Edge>,
+    /// The edge of each rule; entry 0 is unused.
     pub rules: Vec<u32>,
     pub tables: Vec<i32>,
     /// The rows before any unit is placed.
@@ -149,7 +149,7 @@ pub(crate) struct Network {
     pub cost_range: (i32, i32),
 }
 
-impl Network {
+impl CostNetwork {
     #[inline(always)]
     pub fn evaluate(&self, shape: Shape, first: usize, second: usize) -> i32 {
         match shape {
@@ -163,8 +163,8 @@ impl Network {
 
     /// Whether a rule is between units of one class, or twins. Those have nothing to gain from passing through one another.
     pub fn joins_siblings(&self, rule: usize) -> bool {
-        let bond = &self.bonds[self.rules[rule] as usize];
-        bond.joins_twins || bond.rows[0] as usize > self.layout.classes.len()
+        let edge = &self.edges[self.rules[rule] as usize];
+        edge.joins_twins || edge.rows[0] as usize > self.layout.classes.len()
     }
 
     /// Whether two units can exchange their positions without any effect, but for the number of changes.
@@ -180,22 +180,22 @@ impl Network {
         (0..row.len()).filter(move |&position| row[position] < FORBIDDEN)
     }
 
-    /// Each other unit that `unit` is bonded to, with the bond and the end of it that `unit` is at.
-    pub fn neighbours(&self, unit: usize) -> impl Iterator<Item = (usize, &Bond, usize)> {
+    /// Each other unit that `unit` is joined to, with the edge and the end of it that `unit` is at.
+    pub fn neighbours(&self, unit: usize) -> impl Iterator<Item = (usize, &Edge, usize)> {
         let Unit { shared_row, own_row, .. } = self.units[unit];
         [shared_row, own_row].into_iter().flat_map(move |row| {
-            self.rows[row as usize].bonds.iter().flat_map(move |&bond| {
-                let bond = &self.bonds[bond as usize];
-                let end = usize::from(bond.rows[1] == row);
-                self.rows[bond.rows[1 - end] as usize].units.clone().map(move |other| (other, bond, end))
+            self.rows[row as usize].edges.iter().flat_map(move |&edge| {
+                let edge = &self.edges[edge as usize];
+                let end = usize::from(edge.rows[1] == row);
+                self.rows[edge.rows[1 - end] as usize].units.clone().map(move |other| (other, edge, end))
             })
         })
     }
 
-    /// What the units at `end` of a bond and at its other end pay, or `None` if they may not be there.
-    pub fn pair_cost(&self, bond: &Bond, end: usize, here: usize, there: usize) -> Option<i32> {
+    /// What the units at `end` of an edge and at its other end pay, or `None` if they may not be there.
+    pub fn pair_cost(&self, edge: &Edge, end: usize, here: usize, there: usize) -> Option<i32> {
         let (first, second) = if end == 0 { (here, there) } else { (there, here) };
-        (self.evaluate(bond.hard, first, second) == 0).then(|| self.evaluate(bond.soft, first, second))
+        (self.evaluate(edge.hard, first, second) == 0).then(|| self.evaluate(edge.soft, first, second))
     }
 
     #[inline(always)]
@@ -205,8 +205,8 @@ impl Network {
 
     /// Before it is sorted with its like.
     pub fn value(&self, variable: usize, positions: &[u32]) -> i64 {
-        let (Layout { axes, movers, .. }, (unit, slot)) = (&self.layout, self.layout.places[variable]);
-        axes[movers[unit].axis].at(positions[unit] as usize)[slot]
+        let (Layout { axes, var_groups, .. }, (unit, slot)) = (&self.layout, self.layout.places[variable]);
+        axes[var_groups[unit].axis].at(positions[unit] as usize)[slot]
     }
 
     /// The value of each variable.
@@ -235,10 +235,10 @@ impl Network {
 
     /// The position at which a unit's variables have the wanted values, where any are wanted.
     pub fn position(&self, unit: usize, wanted: impl Fn(usize) -> Option<i64>) -> Option<u32> {
-        let mover = &self.layout.movers[unit];
-        let wanted: Vec<_> = mover.variables.iter().map(|&variable| wanted(variable)).collect();
+        let var_group = &self.layout.var_groups[unit];
+        let wanted: Vec<_> = var_group.variables.iter().map(|&variable| wanted(variable)).collect();
         let matches = |&position: &usize| {
-            let values = self.layout.axes[mover.axis].at(position);
+            let values = self.layout.axes[var_group.axis].at(position);
             values.iter().zip(&wanted).all(|(&value, wanted)| wanted.is_none_or(|wanted| wanted == value))
         };
         wanted.iter().any(Option::is_some).then(|| self.domain(unit).find(matches))?.map(|position| position as u32)

@@ -86,7 +86,7 @@ pub(crate) struct Variable {
     /// Empty if every value is free.
     pub costs: Vec<i64>,
     /// The values that it should keep: each one that it differs from counts as a change.
-    pub homes: Vec<i64>,
+    pub initials: Vec<i64>,
 }
 
 #[derive(Default)]
@@ -102,7 +102,7 @@ pub(crate) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn add_variable(&mut self, values: Vec<i64>) -> usize {
-        self.variables.push(Variable { values, costs: Vec::new(), homes: Vec::new() });
+        self.variables.push(Variable { values, costs: Vec::new(), initials: Vec::new() });
         self.variables.len() - 1
     }
 

@@ -216,9 +216,9 @@ impl<'a> Reader<'a, '_> {
     fn read_changes(&mut self, old: &[(IntVar, i64)], most: usize) -> Option<()> {
         let ids = old.iter().map(|&(var, _)| self.variable(var)).collect::<Option<Vec<_>>>()?;
         for (id, &(view, old)) in ids.into_iter().zip(old) {
-            let home = view.preimage(old).filter(|_| self.root.contains(view, old));
-            // No variable takes the least integer, so that home always counts as left.
-            self.problem.variables[id].homes.push(home.map_or(i64::MIN, |plain| self.vars[id].image(plain)));
+            let initial = view.preimage(old).filter(|_| self.root.contains(view, old));
+            // No variable takes the least integer, so that such an initial value always counts as left.
+            self.problem.variables[id].initials.push(initial.map_or(i64::MIN, |plain| self.vars[id].image(plain)));
         }
         self.problem.most_changes = Some(most);
         Some(())

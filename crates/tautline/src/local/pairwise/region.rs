@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::network::Network;
+use super::network::CostNetwork;
 use super::state::State;
 
 const SMALLEST: f64 = 6.0;
@@ -10,8 +10,8 @@ const LARGEST: f64 = 80.0;
 /// How many units are drawn in search of one that pays something.
 const TRIES_FOR_CENTRE: usize = 5;
 
-/// A tightly bonded set of `movable` units, of a random size, around one that pays something.
-pub(super) fn region(network: &Network, state: &mut State, movable: &[u32], random: &mut Rng) -> Vec<u32> {
+/// A tightly connected set of `movable` units, of a random size, around one that pays something.
+pub(super) fn region(network: &CostNetwork, state: &mut State, movable: &[u32], random: &mut Rng) -> Vec<u32> {
     let size = (SMALLEST * (LARGEST / SMALLEST).powf(random.f64())) as usize;
     let pays = |&unit: &usize| state.price(unit, state.positions[unit] as usize) > 0;
     let drawn = [(); TRIES_FOR_CENTRE].map(|()| movable[random.usize(..movable.len())] as usize);

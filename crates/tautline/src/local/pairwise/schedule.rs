@@ -7,10 +7,10 @@
 use std::sync::Arc;
 
 use super::anneal::{Anneal, Plan, Temperatures};
+use super::calibration::Calibration;
 use super::coupling::Coupling;
-use super::moves::Dice;
-use super::network::{Network, Positions};
-use super::pilot::Pilot;
+use super::moves::RandomNumbers;
+use super::network::{CostNetwork, Positions};
 use super::recombine::recombine;
 use super::region::region;
 use super::state::State;
@@ -25,8 +25,8 @@ const LONG_SHARE: f64 = 0.96;
 /// A cooling that would last past this is hurried, so that its result can still be reported.
 const ALL_ENDS: f64 = 0.99;
 
-/// If a pilot of less work than this seems slow, other searches have held it up.
-const QUICK_PILOT: u64 = 30_000_000;
+/// If a calibration of less work than this seems slow, other searches have held it up.
+const QUICK_CALIBRATION: u64 = 30_000_000;
 /// A trial of this many steps shows that time is plentiful, so its win is put to a second, longer test.
 const PLENTIFUL_STEPS: u64 = 5000;
 
@@ -59,7 +59,7 @@ enum Act {
 }
 
 enum Purpose {
-    Pilot(Pilot),
+    Calibration(Calibration),
     Trial,
     Long,
     /// The start of a new line of plans.
@@ -79,14 +79,14 @@ struct Cooling {
 
 impl Cooling {
     /// Works for a moment, and says whether the cooling is over.
-    fn advance(&mut self, network: &Network, state: &mut State, dice: &mut Dice, now: f64) -> bool {
+    fn advance(&mut self, network: &CostNetwork, state: &mut State, randoms: &mut RandomNumbers, now: f64) -> bool {
         let (anneal, (start, end)) = (&mut self.anneal, self.span);
         let stage = (anneal.steps as f64 / self.steps).max((now - start) / (end - start)).min(1.0);
-        if !anneal.step(network, state, dice, stage) {
+        if !anneal.step(network, state, randoms, stage) {
             return false;
         }
         match &mut self.purpose {
-            Purpose::Pilot(pilot) => pilot.observe(anneal),
+            Purpose::Calibration(calibration) => calibration.observe(anneal),
             _ => anneal.review_paces(),
         }
         self.overtime -= u64::from(stage >= 1.0);
@@ -95,9 +95,9 @@ impl Cooling {
 }
 
 pub(crate) struct Search {
-    network: Arc<Network>,
+    network: Arc<CostNetwork>,
     state: State,
-    dice: Dice,
+    randoms: RandomNumbers,
     movable: Vec<u32>,
     temperatures: Option<Temperatures>,
     cooling: Option<Cooling>,
@@ -116,7 +116,7 @@ pub(crate) struct Search {
 
 impl Search {
     pub fn new(
-        network: Arc<Network>,
+        network: Arc<CostNetwork>,
         start: Positions,
         rest: Option<Rest>,
         seed: u64,
@@ -130,7 +130,7 @@ impl Search {
         Some(Self {
             state,
             network,
-            dice: Dice::new(seed),
+            randoms: RandomNumbers::new(seed),
             movable,
             temperatures: None,
             cooling: None,
@@ -148,9 +148,10 @@ impl Search {
         self.state.work
     }
 
-    /// The best plan, counting those of the pilot or a long cooling under way.
+    /// The best plan, counting those of the calibration or a long cooling under way.
     pub fn leader(&self) -> Option<&Plan> {
-        let long = self.cooling.as_ref().filter(|cooling| matches!(cooling.purpose, Purpose::Pilot(_) | Purpose::Long));
+        let long =
+            self.cooling.as_ref().filter(|cooling| matches!(cooling.purpose, Purpose::Calibration(_) | Purpose::Long));
         self.best.iter().chain(long.and_then(|cooling| cooling.anneal.best.as_ref())).min_by_key(|plan| plan.cost)
     }
 
@@ -190,7 +191,7 @@ impl Search {
         }
         let now = self.clock(progress);
         let mut cooling = self.cooling.take().unwrap_or_else(|| self.plan(now));
-        if cooling.advance(&self.network, &mut self.state, &mut self.dice, now) {
+        if cooling.advance(&self.network, &mut self.state, &mut self.randoms, now) {
             self.conclude(cooling, now);
         } else {
             self.cooling = Some(cooling);
@@ -204,8 +205,9 @@ impl Search {
     fn plan(&mut self, now: f64) -> Cooling {
         let left = |share: f64| now + (ALL_ENDS - now).max(0.005) * share;
         let Some(usual) = self.temperatures else {
-            let (pilot, temperatures) = (Purpose::Pilot(Pilot::new(&self.network)), Pilot::temperatures(&self.network));
-            return self.cooling(pilot, self.movable.clone(), temperatures, Pilot::STEPS, (now, left(0.2)));
+            let (calibration, temperatures) =
+                (Purpose::Calibration(Calibration::new(&self.network)), Calibration::temperatures(&self.network));
+            return self.cooling(calibration, self.movable.clone(), temperatures, Calibration::STEPS, (now, left(0.2)));
         };
         let whole = !self.movable.is_empty();
         match self.act {
@@ -227,7 +229,7 @@ impl Search {
 
         let patience = self.movable.len() / UNITS_PER_FAILURE + 4;
         self.line.take_if(|(_, failures)| *failures >= patience);
-        let random = &mut self.dice.random;
+        let random = &mut self.randoms.random;
         let heated = Temperatures { hot: usual.hot * MOST_OVERHEATING.powf(random.f64()), ..usual };
         let restart = whole && self.line.is_none() && self.act != Act::Polish && random.usize(..patience) == 0;
         let base = self.line.as_ref().map(|line| &line.0).or(self.best.as_ref());
@@ -258,11 +260,11 @@ impl Search {
     fn conclude(&mut self, Cooling { purpose, anneal, span, .. }: Cooling, now: f64) {
         let cost = anneal.best.as_ref().map(|plan| plan.cost);
         match &purpose {
-            Purpose::Pilot(pilot) => {
-                self.temperatures = Some(pilot.conclude(&self.network, &self.state));
+            Purpose::Calibration(calibration) => {
+                self.temperatures = Some(calibration.conclude(&self.network, &self.state));
                 self.opening = (now, now + OPENING);
-                // With time for only a few pilots, short coolings would hardly get started.
-                if now - span.0 > OPENING && self.state.work > QUICK_PILOT {
+                // With time for only a few calibrations, short coolings would hardly get started.
+                if now - span.0 > OPENING && self.state.work > QUICK_CALIBRATION {
                     self.act = Act::Long;
                 }
             }

@@ -15,7 +15,7 @@ const MOST_TABLE_ENTRIES: usize = 1 << 25;
 
 /// A relation between a variable of one row's unit and a variable of another's.
 #[derive(Clone, Copy)]
-pub(super) struct Strand<'a> {
+pub(super) struct CostFunction<'a> {
     pub rows: [u32; 2],
     /// Which variable of each unit.
     pub slots: [u8; 2],
@@ -24,12 +24,12 @@ pub(super) struct Strand<'a> {
     pub relation: &'a Relation<'a>,
 }
 
-/// What the strands cost together between two positions' values, or `None` if one forbids them.
+/// What the cost functions cost together between two positions' values, or `None` if one forbids them.
 #[inline]
-pub(super) fn total(strands: &[Strand], first: &[i64], second: &[i64]) -> Option<i64> {
-    strands.iter().try_fold(0, |sum, strand| {
-        let (a, b) = (first[usize::from(strand.slots[0])], second[usize::from(strand.slots[1])]);
-        Some(sum + if strand.flipped { strand.relation.at(b, a)? } else { strand.relation.at(a, b)? })
+pub(super) fn total(functions: &[CostFunction], first: &[i64], second: &[i64]) -> Option<i64> {
+    functions.iter().try_fold(0, |sum, function| {
+        let (a, b) = (first[usize::from(function.slots[0])], second[usize::from(function.slots[1])]);
+        Some(sum + if function.flipped { function.relation.at(b, a)? } else { function.relation.at(a, b)? })
     })
 }
 
@@ -45,9 +45,9 @@ impl Shapes {
     }
 
     /// The soft and the hard shape between two rows of the spectrum, for relations that see no further than `reach`.
-    pub fn by_difference(&mut self, strands: &[Strand], reach: u64, width: usize) -> Option<[Shape; 2]> {
+    pub fn by_difference(&mut self, functions: &[CostFunction], reach: u64, width: usize) -> Option<[Shape; 2]> {
         let scale = self.scale;
-        let at = |difference: i64| split(scale, total(strands, &[0], &[difference]));
+        let at = |difference: i64| split(scale, total(functions, &[0], &[difference]));
         let near = reach <= 1 && at(-2) == [0, 0] && at(2) == [0, 0] && at(-1) == at(1);
         let mut shapes = [Shape::Zero; 2];
         for (part, shape) in shapes.iter_mut().enumerate() {
@@ -72,16 +72,16 @@ impl Shapes {
     /// The soft and the hard shape between any two axes.
     pub fn by_position(
         &mut self,
-        strands: &[Strand],
+        functions: &[CostFunction],
         [first, second]: [&Axis; 2],
         clock: &mut Clock,
     ) -> Option<[Shape; 2]> {
         let strides = [second.width(), first.width()];
         let mut parts = [(); 2].map(|()| [vec![0; first.len() * strides[0]], vec![0; second.len() * strides[1]]]);
         for (p, here) in first.tuples().enumerate() {
-            clock.spend((second.len() * (2 + strands.len())) as u64).ok()?;
+            clock.spend((second.len() * (2 + functions.len())) as u64).ok()?;
             for (q, there) in second.tuples().enumerate() {
-                for (part, cost) in parts.iter_mut().zip(split(self.scale, total(strands, here, there))) {
+                for (part, cost) in parts.iter_mut().zip(split(self.scale, total(functions, here, there))) {
                     part[0][p * strides[0] + q] = cost;
                     part[1][q * strides[1] + p] = cost;
                 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::coupling::Coupling;
-use super::network::{Bond, EMPTY_ROW, Network, Positions, Shape, Table};
+use super::network::{CostNetwork, EMPTY_ROW, Edge, Positions, Shape, Table};
 use crate::bits::{Block, LANES, lanewise};
 use crate::clock::Clock;
 
@@ -34,14 +34,14 @@ struct WideLink {
     weight: i32,
 }
 
-/// The energy is the cost, plus a penalty for each pair that breaks a rule, plus a toll for each change.
+/// The energy is the cost, plus a penalty for each pair that breaks a rule, plus a multiplier for each change.
 pub(super) struct State {
-    pub network: Arc<Network>,
+    pub network: Arc<CostNetwork>,
     pub positions: Positions,
     pub energy: i64,
     pub changes: i64,
     pub penalties: Vec<i32>,
-    pub toll: i32,
+    pub change_multiplier: i32,
     /// Roughly nanoseconds, but the same on every run.
     pub work: u64,
     /// If the model has more constraints on the units.
@@ -56,7 +56,7 @@ pub(super) struct State {
 
 impl State {
     /// All penalties start at zero. `None` if the clock is up.
-    pub fn new(network: Arc<Network>, positions: Positions, clock: &mut Clock) -> Option<Self> {
+    pub fn new(network: Arc<CostNetwork>, positions: Positions, clock: &mut Clock) -> Option<Self> {
         let mut storage = vec![0; network.base.len() + LANES];
         let origin = storage.as_ptr().align_offset(size_of::<Block>()).min(LANES);
         storage[origin..][..network.base.len()].copy_from_slice(&network.base);
@@ -66,7 +66,7 @@ impl State {
             energy: 0,
             changes: 0,
             penalties: vec![0; network.rules.len()],
-            toll: 0,
+            change_multiplier: 0,
             work: 0,
             coupling: None,
             storage,
@@ -74,11 +74,11 @@ impl State {
             links: network.rows.iter().map(|_| Links::default()).collect(),
             rule_links: vec![[0; 2]; network.rules.len()],
         };
-        for bond in &network.bonds {
-            clock.spend(20 + network.rows[bond.rows[0] as usize].width as u64 / 4).ok()?;
-            state.link(bond, bond.soft, 1);
-            state.rule_links[bond.rule as usize] = state.link(bond, bond.hard, 0);
-            state.spread(bond, bond.soft, 1);
+        for edge in &network.edges {
+            clock.spend(20 + network.rows[edge.rows[0] as usize].width as u64 / 4).ok()?;
+            state.link(edge, edge.soft, 1);
+            state.rule_links[edge.rule as usize] = state.link(edge, edge.hard, 0);
+            state.spread(edge, edge.soft, 1);
         }
         for (unit, &position) in state.positions.iter().enumerate() {
             state.energy += i64::from(network.base[network.units[unit].private_start() + position as usize]);
@@ -92,9 +92,9 @@ impl State {
         &self.storage[self.origin..]
     }
 
-    /// The cost without tolls. It is the cost of a solution if no rule is broken.
+    /// The cost without that of the changes. It is the cost of a solution if no rule is broken.
     pub fn cost(&self) -> i64 {
-        self.energy - i64::from(self.toll) * self.changes
+        self.energy - i64::from(self.change_multiplier) * self.changes
     }
 
     /// What a unit would pay at a position, with all others where they are.
@@ -145,26 +145,26 @@ impl State {
         self.coupling.as_mut().is_none_or(|coupling| coupling.admits(&self.network, moves))
     }
 
-    pub fn set_penalty(&mut self, network: &Network, rule: usize, penalty: i32) {
+    pub fn set_penalty(&mut self, network: &CostNetwork, rule: usize, penalty: i32) {
         let rise = penalty - std::mem::replace(&mut self.penalties[rule], penalty);
         if rise == 0 {
             return;
         }
-        let bond = &network.bonds[network.rules[rule] as usize];
-        for (row, link) in bond.rows.into_iter().zip(self.rule_links[rule]) {
+        let edge = &network.edges[network.rules[rule] as usize];
+        for (row, link) in edge.rows.into_iter().zip(self.rule_links[rule]) {
             let (links, link) = (&mut self.links[row as usize], link as usize);
-            match bond.hard {
+            match edge.hard {
                 Shape::Zero => {}
                 Shape::Near { adjacent: 0, .. } => links.same[link].cost = penalty,
                 Shape::Near { same, .. } => links.near[link].costs = [penalty, same * penalty, penalty, 0],
                 Shape::Tables(_) => links.wide[link].weight = penalty,
             }
         }
-        self.spread(bond, bond.hard, rise);
+        self.spread(edge, edge.hard, rise);
     }
 
-    pub fn set_toll(&mut self, toll: i32) {
-        let rise = toll - std::mem::replace(&mut self.toll, toll);
+    pub fn set_change_multiplier(&mut self, change_multiplier: i32) {
+        let rise = change_multiplier - std::mem::replace(&mut self.change_multiplier, change_multiplier);
         if let Some(budget) = self.network.budget.as_ref().filter(|_| rise != 0) {
             add_scaled(&mut self.storage[self.origin..], &budget.changes, rise);
             self.energy += i64::from(rise) * self.changes;
@@ -172,19 +172,19 @@ impl State {
         }
     }
 
-    /// The sum of a shape over all pairs of units across a bond.
-    pub fn sum_over(&self, bond: &Bond, shape: Shape) -> i64 {
-        let [first, second] = bond.rows.map(|row| &self.positions[self.network.rows[row as usize].units.clone()]);
+    /// The sum of a shape over all pairs of units across an edge.
+    pub fn sum_over(&self, edge: &Edge, shape: Shape) -> i64 {
+        let [first, second] = edge.rows.map(|row| &self.positions[self.network.rows[row as usize].units.clone()]);
         let from = |&p: &u32| second.iter().map(move |&q| self.network.evaluate(shape, p as usize, q as usize));
         first.iter().flat_map(from).map(i64::from).sum()
     }
 
-    /// Adds the links for one shape of a bond, and returns their indices.
-    fn link(&mut self, bond: &Bond, shape: Shape, weight: i32) -> [u32; 2] {
+    /// Adds the links for one shape of an edge, and returns their indices.
+    fn link(&mut self, edge: &Edge, shape: Shape, weight: i32) -> [u32; 2] {
         [0, 1].map(|end| {
-            let target = &self.network.rows[bond.rows[1 - end] as usize];
+            let target = &self.network.rows[edge.rows[1 - end] as usize];
             let (start, width) = (target.start as u32, target.width as u32);
-            let links = &mut self.links[bond.rows[end] as usize];
+            let links = &mut self.links[edge.rows[end] as usize];
             match shape {
                 Shape::Zero => 0,
                 Shape::Near { same, adjacent: 0 } => push(&mut links.same, SameLink { start, cost: same * weight }),
@@ -197,11 +197,11 @@ impl State {
         })
     }
 
-    /// Adds a multiple of a shape to the rows at both ends of a bond, and to the energy.
-    fn spread(&mut self, bond: &Bond, shape: Shape, weight: i32) {
-        self.energy += i64::from(weight) * self.sum_over(bond, shape);
+    /// Adds a multiple of a shape to the rows at both ends of an edge, and to the energy.
+    fn spread(&mut self, edge: &Edge, shape: Shape, weight: i32) {
+        self.energy += i64::from(weight) * self.sum_over(edge, shape);
         for end in 0..2 {
-            let [source, target] = [end, 1 - end].map(|end| &self.network.rows[bond.rows[end] as usize]);
+            let [source, target] = [end, 1 - end].map(|end| &self.network.rows[edge.rows[end] as usize]);
             let start = self.origin + target.start;
             for position in self.positions[source.units.clone()].iter().map(|&position| position as usize) {
                 match shape {

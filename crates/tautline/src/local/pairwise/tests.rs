@@ -4,7 +4,7 @@ use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::network::Network;
+use super::network::CostNetwork;
 use super::proof::{Finding, Proof};
 use super::read::{Goal, Reading, read};
 use super::schedule::Search;
@@ -62,7 +62,7 @@ fn small_model(seed: u64) -> Model {
 }
 
 struct Fixture {
-    network: Arc<Network>,
+    network: Arc<CostNetwork>,
     vars: Vec<IntVar>,
     offset: i64,
     /// The values of `vars` in each solution, and its minimised objective.
@@ -77,7 +77,7 @@ impl Fixture {
         let solutions: Vec<Solution> = model.solutions(Limits::none()).unwrap().collect();
         let root = model.propagation(Limits::none()).ok().filter(|_| !solutions.is_empty())?;
         let Reading { problem, vars, offset, .. } = read(&model.flat, &goal, &root, &mut Clock::default())?;
-        let network = Arc::new(Network::new(&problem, &mut Clock::default())?);
+        let network = Arc::new(CostNetwork::new(&problem, &mut Clock::default())?);
         let row = |solution: &Solution| {
             (vars.iter().map(|&var| solution.assignment().value(var)).collect(), solution[objective])
         };
@@ -113,12 +113,12 @@ proptest! {
         let mut state = State::new(Arc::clone(network), fixture.random_positions(&mut random), &mut Clock::default()).unwrap();
         for _ in 0..5 {
             (1..network.rules.len()).for_each(|rule| state.set_penalty(network, rule, random.i32(0..=network.penalty_ceiling)));
-            state.set_toll(random.i32(0..=network.penalty_ceiling));
+            state.set_change_multiplier(random.i32(0..=network.penalty_ceiling));
             state.place_all(&fixture.random_positions(&mut random));
         }
         let mut fresh = State::new(Arc::clone(network), state.positions.clone(), &mut Clock::default()).unwrap();
         (1..network.rules.len()).for_each(|rule| fresh.set_penalty(network, rule, state.penalties[rule]));
-        fresh.set_toll(state.toll);
+        fresh.set_change_multiplier(state.change_multiplier);
         prop_assert_eq!((state.energy, state.changes), (fresh.energy, fresh.changes));
         prop_assert_eq!(&state.rows()[..network.base.len()], &fresh.rows()[..network.base.len()]);
     }
@@ -257,8 +257,8 @@ fn variables_that_all_others_treat_alike_are_twins() {
         let structure = Structure::of(&model.flat, Some(total), &mut Clock::default()).unwrap();
         let (goal, root) = (Goal::of(&structure, true).unwrap(), model.propagation(Limits::none()).unwrap());
         let problem = read(&model.flat, &goal, &root, &mut Clock::default()).unwrap().problem;
-        let network = Network::new(&problem, &mut Clock::default()).unwrap();
-        assert_eq!(network.bonds.iter().filter(|bond| bond.joins_twins).count(), twins);
+        let network = CostNetwork::new(&problem, &mut Clock::default()).unwrap();
+        assert_eq!(network.edges.iter().filter(|edge| edge.joins_twins).count(), twins);
         assert_eq!(network.rows.iter().map(|row| row.hard_partners.len()).sum::<usize>(), 2 - 2 * twins);
     }
 }

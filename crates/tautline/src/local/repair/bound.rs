@@ -1,6 +1,6 @@
 //! A lower bound on the number of distinct values.
 
-use super::network::Network;
+use super::network::DistanceNetwork;
 use crate::bits::BitSet;
 use crate::clock::{Clock, Interrupted};
 use crate::graph::{Adjacency, largest_clique};
@@ -9,7 +9,7 @@ use crate::graph::{Adjacency, largest_clique};
 const EFFORT: u64 = 2_500_000;
 
 /// No solution has fewer distinct values than this.
-pub(crate) fn fewest_values(network: &Network, clock: &mut Clock) -> Result<usize, Interrupted> {
+pub(crate) fn fewest_values(network: &DistanceNetwork, clock: &mut Clock) -> Result<usize, Interrupted> {
     let graph = differing_variables(network, clock)?;
     let until = clock.ticks + EFFORT;
     let clique = largest_clique(&graph, |ticks| clock.spend(ticks).is_ok() && clock.ticks < until);
@@ -18,7 +18,7 @@ pub(crate) fn fewest_values(network: &Network, clock: &mut Clock) -> Result<usiz
 }
 
 /// The number of values that some unit takes in all its placements.
-fn forced_values(network: &Network, clock: &mut Clock) -> Result<usize, Interrupted> {
+fn forced_values(network: &DistanceNetwork, clock: &mut Clock) -> Result<usize, Interrupted> {
     let mut forced = BitSet::repeat(false, network.values.len());
     for placements in (0..network.units.len()).map(|unit| network.placements(unit)) {
         clock.spend(2)?;
@@ -32,7 +32,7 @@ fn forced_values(network: &Network, clock: &mut Clock) -> Result<usize, Interrup
 }
 
 /// Whether each value is only ever used together with one and the same other value.
-fn values_come_in_pairs(network: &Network, clock: &mut Clock) -> Result<bool, Interrupted> {
+fn values_come_in_pairs(network: &DistanceNetwork, clock: &mut Clock) -> Result<bool, Interrupted> {
     let mut mate = vec![None; network.values.len()];
     let mut pairs_with = |a: u16, b: u16| *mate[usize::from(a)].get_or_insert(b) == b;
     for placements in (0..network.units.len()).map(|unit| network.placements(unit)) {
@@ -45,7 +45,7 @@ fn values_come_in_pairs(network: &Network, clock: &mut Clock) -> Result<bool, In
 }
 
 /// For each variable, those that never have its value.
-fn differing_variables(network: &Network, clock: &mut Clock) -> Result<Adjacency, Interrupted> {
+fn differing_variables(network: &DistanceNetwork, clock: &mut Clock) -> Result<Adjacency, Interrupted> {
     let (mut graph, mut others) = (Adjacency::default(), Vec::new());
     for var in 0..network.spare() {
         let (links, unit) = (network.links(var), network.unit_of[var as usize] as usize);

@@ -12,7 +12,7 @@ const STAY_STEPS: u64 = 2;
 
 pub(crate) struct Budget {
     /// For each unit, the old placement if it is allowed. Other units move for nothing.
-    homes: Vec<Option<Placement>>,
+    initials: Vec<Option<Placement>>,
     /// How many more units than those of `away` may leave their old placement.
     room: usize,
     /// The units that have left it, each with the step at which it did.
@@ -25,7 +25,7 @@ impl Budget {
     ///
     /// A unit of two variables is taken to use up two changes, and then every unit is.
     pub fn new(state: &mut Weighting, old: &[Option<i64>], mut most: usize) -> Option<Self> {
-        let (mut homes, mut size) = (Vec::new(), 1);
+        let (mut initials, mut size) = (Vec::new(), 1);
         for unit in 0..state.network.units.len() {
             let (network, vars) = (&state.network, state.network.units[unit].vars);
             let olds = vars.map(|var| old.get(var as usize).copied().flatten());
@@ -33,15 +33,15 @@ impl Budget {
                 (0..2).all(|side| olds[side].is_none_or(|old| network.values[usize::from(placement[side])] == old))
             };
             let count = olds.iter().flatten().count();
-            let home = network.placements(unit).iter().find(is_old).copied().filter(|_| count > 0);
-            match home {
-                Some(home) => state.place(unit, home),
+            let initial = network.placements(unit).iter().find(is_old).copied().filter(|_| count > 0);
+            match initial {
+                Some(initial) => state.place(unit, initial),
                 None => most = most.checked_sub(count)?,
             }
             size = size.max(count);
-            homes.push(home);
+            initials.push(initial);
         }
-        Some(Self { homes, room: most / size, away: Vec::new(), steps: 0 })
+        Some(Self { initials, room: most / size, away: Vec::new(), steps: 0 })
     }
 
     /// Some rule is broken.
@@ -49,8 +49,9 @@ impl Budget {
         let mut rng = state.rng.fork();
         self.steps += 1;
         let may_return = self.away.iter().filter(|away| self.room == 0 && away.1 + STAY_STEPS <= self.steps);
-        let loss =
-            |unit: usize| Some((state.cost(unit, self.homes[unit]?) - state.cost(unit, state.placement(unit)), unit));
+        let loss = |unit: usize| {
+            Some((state.cost(unit, self.initials[unit]?) - state.cost(unit, state.placement(unit)), unit))
+        };
         let returning = may_return.filter_map(|away| loss(away.0)).min_by_key(|loss| loss.0);
         state.work += 4 * self.away.len() as u64;
         Exchange { budget: self, state, returning }.step(&mut rng);
@@ -77,9 +78,9 @@ impl Weighted for Exchange<'_> {
     fn best_move(&mut self, violation: usize, rng: &mut Rng) -> Option<(f64, Self::Move)> {
         let units = self.state.units_of(violation, rng);
         let priced = |unit: usize| {
-            let is_home = self.budget.homes[unit] == Some(self.state.placement(unit));
-            let toll = if is_home && self.budget.room == 0 { self.returning?.0 } else { 0 };
-            self.state.best_move_of(unit).map(|(change, chosen)| (change + toll, chosen))
+            let is_initial = self.budget.initials[unit] == Some(self.state.placement(unit));
+            let extra = if is_initial && self.budget.room == 0 { self.returning?.0 } else { 0 };
+            self.state.best_move_of(unit).map(|(change, chosen)| (change + extra, chosen))
         };
         units.into_iter().filter_map(priced).min_by_key(|best| best.0).map(|(change, chosen)| (change.into(), chosen))
     }
@@ -93,15 +94,16 @@ impl Weighted for Exchange<'_> {
     }
 
     fn make(&mut self, (unit, placement): Self::Move, rng: &mut Rng) {
-        let (home, now) = (self.budget.homes[unit], self.state.placement(unit));
-        if home == Some(now) {
-            if let Some((other, home)) = self.returning.and_then(|(_, other)| Some((other, self.budget.homes[other]?)))
+        let (initial, now) = (self.budget.initials[unit], self.state.placement(unit));
+        if initial == Some(now) {
+            if let Some((other, initial)) =
+                self.returning.and_then(|(_, other)| Some((other, self.budget.initials[other]?)))
             {
-                self.make((other, home), rng);
+                self.make((other, initial), rng);
             }
             self.budget.room -= 1;
             self.budget.away.push((unit, self.budget.steps));
-        } else if home == Some(placement) {
+        } else if initial == Some(placement) {
             self.budget.room += 1;
             self.budget.away.retain(|away| away.0 != unit);
         }

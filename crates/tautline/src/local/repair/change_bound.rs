@@ -8,7 +8,7 @@ use std::ops::{ControlFlow, Range};
 use rustc_hash::FxHashSet;
 use tautline_simplex::{Limits, Simplex, Status};
 
-use super::network::Network;
+use super::network::DistanceNetwork;
 use crate::clock::{Clock, Interrupted};
 use crate::graph::{Adjacency, GreedyClique};
 
@@ -28,7 +28,7 @@ struct Choices {
 }
 
 impl Choices {
-    fn new(network: &Network, old: &[Option<i64>]) -> Self {
+    fn new(network: &DistanceNetwork, old: &[Option<i64>]) -> Self {
         let mut this = Self { values: Vec::new(), of_var: Vec::new(), keeps: Vec::new() };
         for (var, &old) in old.iter().enumerate() {
             let unit = network.unit_of[var] as usize;
@@ -46,7 +46,7 @@ impl Choices {
     }
 
     /// `None` if there are too many.
-    fn clashes(&self, network: &Network, clock: &mut Clock) -> Option<Adjacency> {
+    fn clashes(&self, network: &DistanceNetwork, clock: &mut Clock) -> Option<Adjacency> {
         let (mut graph, mut others) = (Adjacency::default(), Vec::new());
         for (var, choice) in (0..).zip(&self.of_var).flat_map(|(var, own)| own.clone().map(move |choice| (var, choice)))
         {
@@ -80,7 +80,7 @@ impl Choices {
 
 /// Whether it is proved that every solution differs from more than `most` of the `old` values, given for each variable.
 pub(crate) fn needs_more_changes(
-    network: &Network,
+    network: &DistanceNetwork,
     old: &[Option<i64>],
     most: usize,
     clock: &mut Clock,
@@ -89,7 +89,7 @@ pub(crate) fn needs_more_changes(
     clock.spend(1).map(|()| is_proved)
 }
 
-fn refute(network: &Network, old: &[Option<i64>], most: usize, clock: &mut Clock) -> Option<()> {
+fn refute(network: &DistanceNetwork, old: &[Option<i64>], most: usize, clock: &mut Clock) -> Option<()> {
     let (until, choices) = (clock.ticks + EFFORT, Choices::new(network, old));
     let (graph, least_kept) = (choices.clashes(network, clock)?, old.iter().flatten().count().checked_sub(most)?);
     let (mut lp, mut clique, mut seen) = (Simplex::new(), GreedyClique::new(&graph), FxHashSet::default());

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::network::{Gap, LARGEST_TABLE, Network, Rule};
+use super::network::{DistanceNetwork, Gap, LARGEST_TABLE, Rule};
 use crate::clock::Clock;
 use crate::constraints::formula::Flat;
 use crate::domain::{Domains, IntVar, MAX_VALUE, Relation};
@@ -15,7 +15,7 @@ const MOST_RULES: usize = 4_000_000;
 pub(crate) struct Extract {
     /// Numbered as the network numbers them.
     pub vars: Vec<IntVar>,
-    pub network: Network,
+    pub network: DistanceNetwork,
     /// Pairs whose rule is only the distance of an `x + d ≤ y`. Most such pairs can exchange their values.
     pub orders: Vec<[u32; 2]>,
     /// The old value of each variable, and how many of them may change.
@@ -50,7 +50,7 @@ pub(crate) fn extract(flat: &Flat, only: Option<&[IntVar]>, forbids_costs: bool,
         });
         clock.spend(8 + 2 * (reader.rules.len() - before) as u64).ok().filter(|()| fits)?;
     }
-    let network = Network::new(&values(&flat.domains, &reader.vars, clock)?, reader.rules, clock)?;
+    let network = DistanceNetwork::new(&values(&flat.domains, &reader.vars, clock)?, reader.rules, clock)?;
     let changes = changes.map(|(old, most)| (reader.vars.iter().map(|var| old.get(var).copied()).collect(), most));
     Some(Extract { vars: reader.vars, network, orders, changes })
 }

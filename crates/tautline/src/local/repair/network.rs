@@ -24,7 +24,7 @@ pub(crate) struct Rule {
 pub(crate) struct Link {
     pub other: u32,
     pub rule: u32,
-    /// Where the rule's row of `Network::windows` starts, or `Link::EXACT`.
+    /// Where the rule's row of `DistanceNetwork::windows` starts, or `Link::EXACT`.
     pub windows: u32,
 }
 
@@ -32,7 +32,7 @@ impl Link {
     pub(crate) const EXACT: u32 = u32::MAX;
 }
 
-/// The values of a unit's two variables, as positions in `Network::values`.
+/// The values of a unit's two variables, as positions in `DistanceNetwork::values`.
 pub(crate) type Placement = [u16; 2];
 
 /// What moves in one step: two variables at an exact distance, or one variable and the spare.
@@ -43,7 +43,7 @@ pub(crate) struct Unit {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Network {
+pub(crate) struct DistanceNetwork {
     /// Every value of every domain, ascending.
     pub values: Vec<i64>,
     /// The rules between different units.
@@ -58,7 +58,7 @@ pub(crate) struct Network {
     links: Adjacency<Link>,
 }
 
-impl Network {
+impl DistanceNetwork {
     /// Takes ascending domains. Returns `None` if the tables would be too large, a unit has no placement, or the clock is
     /// up.
     pub(crate) fn new(domains: &[Vec<i64>], mut rules: Vec<Rule>, clock: &mut Clock) -> Option<Self> {
@@ -66,7 +66,7 @@ impl Network {
         if values.len() * domains.len() > LARGEST_TABLE {
             return None;
         }
-        let mut network = Network {
+        let mut network = DistanceNetwork {
             values,
             rules: Vec::new(),
             units: Vec::new(),

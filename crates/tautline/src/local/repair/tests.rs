@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::bound;
 use super::budget::Budget;
 use super::change_bound::needs_more_changes;
-use super::network::{Gap, Network, Rule};
+use super::network::{DistanceNetwork, Gap, Rule};
 use super::weighting::Weighting;
 use crate::clock::Clock;
 use crate::prelude::*;
@@ -57,11 +57,11 @@ fn cases() -> impl Iterator<Item = Case> {
     (0..300).map(|seed| Case::random(&mut Rng::with_seed(seed)))
 }
 
-fn network(domains: &[Vec<i64>], rules: Vec<Rule>) -> Network {
-    Network::new(domains, rules, &mut Clock::default()).unwrap()
+fn network(domains: &[Vec<i64>], rules: Vec<Rule>) -> DistanceNetwork {
+    DistanceNetwork::new(domains, rules, &mut Clock::default()).unwrap()
 }
 
-fn fewest_values(network: &Network) -> usize {
+fn fewest_values(network: &DistanceNetwork) -> usize {
     bound::fewest_values(network, &mut Clock::default()).unwrap()
 }
 
@@ -112,7 +112,7 @@ fn each_part_of_the_set_up_stops_soon_after_its_limit() {
     let rules: Vec<Rule> = (0..40_000).map(rule).collect();
     let built = network(&domains, rules.clone());
     let parts: [&dyn Fn(&mut Clock) -> bool; 3] = [
-        &|clock| Network::new(&domains, rules.clone(), clock).is_some(),
+        &|clock| DistanceNetwork::new(&domains, rules.clone(), clock).is_some(),
         &|clock| bound::fewest_values(&built, clock).is_ok(),
         &|clock| Weighting::new(built.clone(), Rng::with_seed(1), clock).is_ok(),
     ];
@@ -156,7 +156,9 @@ fn a_clique_proves_what_the_complete_search_could_not() {
 fn the_bound_on_changes_refutes_only_what_has_no_solution() {
     let (mut rng, mut refuted) = (Rng::with_seed(1), 0);
     for case in cases() {
-        let Some(network) = Network::new(&case.domains, case.rules.clone(), &mut Clock::default()) else { continue };
+        let Some(network) = DistanceNetwork::new(&case.domains, case.rules.clone(), &mut Clock::default()) else {
+            continue;
+        };
         let old: Vec<Option<i64>> = case.domains.iter().map(|_| (rng.u8(..8) > 0).then(|| rng.i64(-1..=1))).collect();
         let changes =
             |row: &Vec<i64>| row.iter().zip(&old).filter(|(new, old)| old.is_some_and(|old| old != **new)).count();
@@ -172,7 +174,9 @@ fn the_bound_on_changes_refutes_only_what_has_no_solution() {
 fn a_budget_is_kept_at_every_step() {
     let mut rng = Rng::with_seed(2);
     for case in cases() {
-        let Some(network) = Network::new(&case.domains, case.rules.clone(), &mut Clock::default()) else { continue };
+        let Some(network) = DistanceNetwork::new(&case.domains, case.rules.clone(), &mut Clock::default()) else {
+            continue;
+        };
         let (old, most): (Vec<_>, _) = (case.domains.iter().map(|_| Some(rng.i64(-1..=1))).collect(), rng.usize(..4));
         let mut state = Weighting::new(network, rng.fork(), &mut Clock::default()).unwrap();
         let Some(mut budget) = Budget::new(&mut state, &old, most) else { continue };

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::network::{Gap, Link, Network, Placement};
+use super::network::{DistanceNetwork, Gap, Link, Placement};
 use crate::clock::{Clock, Interrupted};
 use crate::local::weighting::Weighted;
 
@@ -19,7 +19,7 @@ const UNPLACED: u16 = u16::MAX;
 /// A placement of every unit, which may break rules.
 #[derive(Clone, Debug)]
 pub(crate) struct Weighting {
-    pub network: Network,
+    pub network: DistanceNetwork,
     /// Which values a move may use.
     pub open: Vec<bool>,
     /// No value from this position on is open.
@@ -44,7 +44,7 @@ pub(crate) struct Weighting {
 
 impl Weighting {
     /// Places the units greedily, those with the least room first.
-    pub(crate) fn new(network: Network, rng: Rng, clock: &mut Clock) -> Result<Self, Interrupted> {
+    pub(crate) fn new(network: DistanceNetwork, rng: Rng, clock: &mut Clock) -> Result<Self, Interrupted> {
         let (vars, width, rules) = (network.unit_of.len() + 1, network.values.len(), network.rules.len());
         let mut state = Weighting {
             open: vec![true; width],

@@ -7,14 +7,14 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::AtNode;
-use super::market::{Descent, Market, Rents};
+use super::capacities::{CapacityRelaxation, Descent, Multipliers};
 use crate::domain::{BoolVar, Domains, IntVar};
 use crate::local::allocation::Cut;
 use crate::propagate::Conflict;
-use crate::propagate::allocation::{Allocation, Fate};
+use crate::propagate::allocation::{Allocation, FixingStatus};
 use crate::relax::{Ascended, Ascent, Charge, Decomposition, Relaxed, TreeNode};
 
-/// The steps, stride and branchings of each descent at the root, after the first rents.
+/// The steps, stride and branchings of each descent at the root, after the first multipliers.
 const ROOT_DESCENTS: [(usize, f64, usize); 4] = [(60, 0.1, 0), (100, 0.02, 0), (200, 0.008, 0), (12, 0.002, 8)];
 /// How often a set of holders is examined, each time harder, before the bound is left where it is.
 const MAX_VISITS: u32 = 9;
@@ -38,51 +38,51 @@ pub struct Holders {
     kind: Tightening,
     met: Arc<[BoolVar]>,
     revenue: IntVar,
-    market: Market,
-    rents: Rents,
+    capacities: CapacityRelaxation,
+    multipliers: Multipliers,
     /// How often each knapsack may branch in the next evaluation.
     branchings: usize,
     /// What the last evaluation proves of any set of holders.
     cut: Cut,
     /// How often each set of holders has been examined.
-    examined: HashMap<Vec<Fate>, u32>,
+    examined: HashMap<Vec<FixingStatus>, u32>,
 }
 
 impl Holders {
     /// `revenue` is the sum of the prices of those that are `met`.
     pub fn new(problem: Arc<Allocation>, kind: Tightening, met: Arc<[BoolVar]>, revenue: IntVar) -> Self {
-        let market = Market::new(Arc::clone(&problem));
+        let capacities = CapacityRelaxation::new(Arc::clone(&problem));
         Self {
             problem,
             kind,
             met,
             revenue,
-            rents: market.rents_by_appeal(1.0),
-            market,
+            multipliers: capacities.multipliers_by_appeal(1.0),
+            capacities,
             branchings: 0,
             cut: Cut::default(),
             examined: HashMap::new(),
         }
     }
 
-    fn fates(&self, domains: &Domains) -> Vec<Fate> {
-        self.met.iter().map(|&met| Fate::of(met, domains)).collect()
+    fn fixings(&self, domains: &Domains) -> Vec<FixingStatus> {
+        self.met.iter().map(|&met| FixingStatus::of(met, domains)).collect()
     }
 
-    /// The revenue that a rent of 1 stands for.
-    fn rent_unit(&self) -> f64 {
-        self.market.spot_price / self.market.scale as f64
+    /// The revenue that a multiplier of 1 stands for.
+    fn multiplier_unit(&self) -> f64 {
+        self.capacities.spot_price / self.capacities.scale as f64
     }
 
     fn load(&mut self, multipliers: &[f64]) {
-        let unit = self.rent_unit();
-        self.rents.rent.iter_mut().zip(multipliers).for_each(|(rent, multiplier)| *rent = multiplier / unit);
+        let unit = self.multiplier_unit();
+        self.multipliers.multiplier.iter_mut().zip(multipliers).for_each(|(own, given)| *own = given / unit);
     }
 
     /// In ticks, what the last evaluation gains if a holder is met.
     fn profit(&self, holder: usize) -> i128 {
-        i128::from(self.problem.holders[holder].price * self.market.scale - self.cut.extra[holder])
-            - self.market.charges[holder]
+        i128::from(self.problem.holders[holder].price * self.capacities.scale - self.cut.extra[holder])
+            - self.capacities.charges[holder]
     }
 
     /// The visits of a node since the descents at the root, if those are over.
@@ -93,29 +93,30 @@ impl Holders {
 
 impl Decomposition for Holders {
     fn unit(&self) -> i64 {
-        self.market.scale
+        self.capacities.scale
     }
 
     fn first_multipliers(&mut self) -> Vec<f64> {
-        self.rents.rent.iter().map(|rent| rent * self.rent_unit()).collect()
+        self.multipliers.multiplier.iter().map(|multiplier| multiplier * self.multiplier_unit()).collect()
     }
 
     fn evaluate(&mut self, node: &mut TreeNode, multipliers: &[f64], charges: &[Charge]) -> Result<i128, Conflict> {
         self.load(multipliers);
-        self.market.charges = charges.iter().map(|charge| charge.at(1)).collect();
-        let fates = self.fates(node);
-        let appraisal =
-            AtNode::run(node, None, |at| self.market.appraise(&mut self.rents, &fates, self.branchings, at))?;
-        self.cut = appraisal.cut;
-        Ok(-appraisal.ticks)
+        self.capacities.charges = charges.iter().map(|charge| charge.at(1)).collect();
+        let fixings = self.fixings(node);
+        let dual_bound = AtNode::run(node, None, |at| {
+            self.capacities.evaluate(&mut self.multipliers, &fixings, self.branchings, at)
+        })?;
+        self.cut = dual_bound.cut;
+        Ok(-dual_bound.ticks)
     }
 
     fn choice(&self, holder: usize) -> i64 {
-        self.market.is_met[holder].into()
+        self.capacities.is_met[holder].into()
     }
 
     fn subgradient(&self, excesses: &mut [f64]) {
-        excesses.copy_from_slice(&self.market.excess);
+        excesses.copy_from_slice(&self.capacities.excess);
     }
 
     fn affordable(&self, holder: usize, slack: i128) -> Option<RangeInclusive<i64>> {
@@ -128,28 +129,28 @@ impl Decomposition for Holders {
             return Ok(Ascended::Done);
         }
         self.load(ascent.multipliers());
-        let fates = self.fates(node);
+        let fixings = self.fixings(node);
         let (steps, stride, branchings) = match Self::visits(node) {
             None => node.visits().checked_sub(1).map_or((0, 0.0, 0), |stage| ROOT_DESCENTS[stage as usize]),
-            Some(_) if fates.contains(&Fate::Open) => (50, 0.015, 0),
+            Some(_) if fixings.contains(&FixingStatus::Open) => (50, 0.015, 0),
             Some(_) => {
-                self.rents = self.market.unless_flat(Some(&self.rents));
-                let times = self.examined.entry(fates.clone()).or_default();
+                self.multipliers = self.capacities.unless_flat(Some(&self.multipliers));
+                let times = self.examined.entry(fixings.clone()).or_default();
                 let visits = std::mem::replace(times, *times + 1).min(MAX_VISITS) as usize;
                 (100 + 50 * visits, [0.015, 0.004, 0.001][visits % 3], if visits < 2 { 0 } else { 1 << visits })
             }
         };
         // Where all is settled the question is only whether the holders fit, which no charge changes.
-        let worth = CONSTRAINT_STRIDE * self.problem.total_price() as f64 / fates.len().max(1) as f64;
-        let steering = fates.contains(&Fate::Open).then_some((&mut *ascent, worth));
+        let worth = CONSTRAINT_STRIDE * self.problem.total_price() as f64 / fixings.len().max(1) as f64;
+        let steering = fixings.contains(&FixingStatus::Open).then_some((&mut *ascent, worth));
         if steering.is_none() {
             let full_price =
-                self.problem.holders.iter().map(|terms| i128::from(terms.price) * i128::from(self.market.scale));
-            self.market.charges = full_price.collect();
+                self.problem.holders.iter().map(|terms| i128::from(terms.price) * i128::from(self.capacities.scale));
+            self.capacities.charges = full_price.collect();
         }
         AtNode::run(node, steering, |at| match steps {
-            0 => self.market.first_rents(&fates, at).map(|(rents, _)| self.rents = rents),
-            _ => self.market.descend(&mut self.rents, &fates, Descent { steps, stride, branchings }, at),
+            0 => self.capacities.first_multipliers(&fixings, at).map(|(multipliers, _)| self.multipliers = multipliers),
+            _ => self.capacities.descend(&mut self.multipliers, &fixings, Descent { steps, stride, branchings }, at),
         })?;
         self.branchings = branchings;
         ascent.multipliers().copy_from_slice(&self.first_multipliers());
@@ -157,26 +158,28 @@ impl Decomposition for Holders {
     }
 
     fn conclude(&mut self, node: &mut TreeNode, _: &Ascent) -> Result<Option<Relaxed>, Conflict> {
-        let mut fates = self.fates(node);
-        let best_revenue = |fates: &[Fate], node: &mut TreeNode| {
-            AtNode::run(node, None, |at| self.cut.best_revenue(&self.problem, fates, at))
+        let mut fixings = self.fixings(node);
+        let best_revenue = |fixings: &[FixingStatus], node: &mut TreeNode| {
+            AtNode::run(node, None, |at| self.cut.best_revenue(&self.problem, fixings, at))
         };
         if self.kind != Tightening::None {
-            let most = best_revenue(&fates, node)?;
+            let most = best_revenue(&fixings, node)?;
             node.post(self.revenue.le(most))?;
         }
         // A dear holder that is nearly indifferent moves the bound most.
         let doubt = |holder: usize| {
             let price = self.problem.holders[holder].price.max(1) as f64;
-            price / (self.profit(holder).abs() as f64 / self.market.scale as f64 / price + 0.05)
+            price / (self.profit(holder).abs() as f64 / self.capacities.scale as f64 / price + 0.05)
         };
-        let open = (0..fates.len()).filter(|&holder| fates[holder] == Fate::Open && self.kind == Tightening::Branching);
+        let open = (0..fixings.len())
+            .filter(|&holder| fixings[holder] == FixingStatus::Open && self.kind == Tightening::Branching);
         Ok(Some(match (Self::visits(node), open.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)))) {
             (None, _) => Relaxed::Unfinished,
             (_, Some(pivot)) => {
-                for (fate, other) in [(Fate::Met, !self.met[pivot]), (Fate::GivenUp, self.met[pivot])] {
-                    fates[pivot] = fate;
-                    if best_revenue(&fates, node)? < node.lb(self.revenue) {
+                for (fixing, other) in [(FixingStatus::Met, !self.met[pivot]), (FixingStatus::GivenUp, self.met[pivot])]
+                {
+                    fixings[pivot] = fixing;
+                    if best_revenue(&fixings, node)? < node.lb(self.revenue) {
                         return node.post(other).map(|()| Some(Relaxed::Deferred));
                     }
                 }
@@ -190,7 +193,7 @@ impl Decomposition for Holders {
             (Some(visits), None) if self.kind == Tightening::Regrets && visits < 2 * MAX_VISITS => Relaxed::Deferred,
             (Some(_), None)
                 if self.kind == Tightening::Branching
-                    && self.examined.get(&fates).is_none_or(|&times| times < MAX_VISITS) =>
+                    && self.examined.get(&fixings).is_none_or(|&times| times < MAX_VISITS) =>
             {
                 Relaxed::Deferred
             }

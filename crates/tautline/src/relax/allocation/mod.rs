@@ -1,9 +1,9 @@
 //! The Lagrangian relaxation of an allocation's capacities, which leaves each holder a knapsack.
 
+pub(crate) mod capacities;
 mod cut;
 mod holders;
 mod knapsack;
-pub(crate) mod market;
 #[cfg(test)]
 mod tests;
 

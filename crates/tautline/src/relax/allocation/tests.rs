@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::knapsack::{Basket, Knapsack, OUT_OF_REACH, Shopper};
+use super::knapsack::{FractionalSolution, Knapsack, OUT_OF_REACH, Subproblem};
 use crate::propagate::allocation::{Allocation, Goal, Holder, Limit, ZoneTree};
 
 /// One holder with nested zones around some plan, and goals that it may or may not reach.
@@ -24,17 +24,17 @@ fn the_knapsack_is_a_bound_at_once_and_exact_in_the_end() {
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
         let problem = problem(&mut rng, seed as usize % 3);
-        let (terms, rent) = (&problem.holders[0], (0..10).map(|_| rng.i64(0..1 << 30)).collect::<Vec<_>>());
+        let (terms, costs) = (&problem.holders[0], (0..10).map(|_| rng.i64(0..1 << 30)).collect::<Vec<_>>());
         let cheapest = |must_meet: bool| {
             let subsets = (0..1_u32 << 10).map(|bits| (0..10).filter(|at| bits >> at & 1 == 1).collect::<Vec<usize>>());
             let fills =
                 subsets.filter(|own| problem.allows(&vec![own.clone()]) && (!must_meet || problem.is_met(terms, own)));
-            fills.map(|own| own.iter().map(|&at| rent[at]).sum()).min().unwrap_or(OUT_OF_REACH)
+            fills.map(|own| own.iter().map(|&at| costs[at]).sum()).min().unwrap_or(OUT_OF_REACH)
         };
-        let shopper = Shopper { problem: &problem, terms, rent: &rent, ceilings: &[1 << 40; 2] };
-        let (mut knapsack, mut basket) = (Knapsack::default(), Basket::new());
-        assert_eq!(knapsack.unmet(shopper, &mut basket), cheapest(false));
-        let mut met = |branchings| knapsack.met(shopper, &mut [0; 2], branchings, &mut basket);
+        let subproblem = Subproblem { problem: &problem, terms, costs: &costs, ceilings: &[1 << 40; 2] };
+        let (mut knapsack, mut fractional) = (Knapsack::default(), FractionalSolution::new());
+        assert_eq!(knapsack.unmet(subproblem, &mut fractional), cheapest(false));
+        let mut met = |branchings| knapsack.met(subproblem, &mut [0; 2], branchings, &mut fractional);
         assert!(met(0) <= cheapest(true) && met(2) <= cheapest(true));
         assert_eq!(met(10_000), cheapest(true), "seed {seed}");
     }

@@ -17,7 +17,7 @@ mod tree;
 use graph::Item;
 use part::Part;
 pub(crate) use part::{Annealing, Effort};
-use reduce::{Fate, Reducer};
+use reduce::{FixingStatus, Reducer};
 
 /// The greatest total weight for which the prices of the bound cannot overflow.
 pub(crate) const MAX_TOTAL_WEIGHT: i64 = 1 << 44;
@@ -102,8 +102,8 @@ impl Heaviest {
     }
 
     fn split(&mut self) {
-        let Reducer { items, fates, .. } = &mut self.reducer;
-        let parts = graph::split(std::mem::take(items), |item| fates[item] == Fate::Open).into_iter();
+        let Reducer { items, fixings, .. } = &mut self.reducer;
+        let parts = graph::split(std::mem::take(items), |item| fixings[item] == FixingStatus::Open).into_iter();
         let parts =
             self.parts.insert(parts.map(|(members, items)| Part::new(members, items, self.annealing)).collect());
         parts.sort_by_key(|part| part.members.len());
@@ -149,7 +149,7 @@ impl Heaviest {
 
     /// Which items the best solution so far keeps.
     pub fn solution(&self) -> Vec<bool> {
-        let mut kept: Vec<bool> = self.reducer.fates.iter().map(|&fate| fate == Fate::Kept).collect();
+        let mut kept: Vec<bool> = self.reducer.fixings.iter().map(|&fixing| fixing == FixingStatus::Kept).collect();
         for part in self.parts() {
             part.members.iter().zip(&part.best.kept).for_each(|(&item, &is_kept)| kept[item as usize] = is_kept);
         }

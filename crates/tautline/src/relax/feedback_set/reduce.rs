@@ -13,7 +13,7 @@ const MAX_DEGREE: usize = 48;
 
 /// What the rules have settled about an item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum FixingStatus {
     Open,
     Kept,
     Dropped,
@@ -40,7 +40,7 @@ enum Stage {
 #[derive(Clone, Debug)]
 pub(super) struct Reducer {
     pub items: Vec<Item>,
-    pub fates: Vec<Fate>,
+    pub fixings: Vec<FixingStatus>,
     /// To be decided last to first.
     pub deferred: Vec<Deferred>,
     /// The weight that every solution of the reduced graph gains.
@@ -58,7 +58,7 @@ impl Reducer {
         let count = items.len();
         Self {
             items,
-            fates: vec![Fate::Open; count],
+            fixings: vec![FixingStatus::Open; count],
             deferred: Vec::new(),
             banked: 0,
             work: 0,
@@ -82,7 +82,7 @@ impl Reducer {
     }
 
     fn is_open(&self, item: u32) -> bool {
-        self.fates[item as usize] == Fate::Open
+        self.fixings[item as usize] == FixingStatus::Open
     }
 
     /// Both items must not have been kept.
@@ -118,8 +118,8 @@ impl Reducer {
     }
 
     /// Takes an item out of the graph and returns what it was linked to.
-    fn detach(&mut self, item: u32, fate: Fate) -> Item {
-        self.fates[item as usize] = fate;
+    fn detach(&mut self, item: u32, fixing: FixingStatus) -> Item {
+        self.fixings[item as usize] = fixing;
         let old = std::mem::take(&mut self.items[item as usize]);
         for (list, mirror) in old.lists().into_iter().zip([1, 0, 2, 4, 3]) {
             for &other in list {
@@ -132,16 +132,19 @@ impl Reducer {
     /// Drops an open item and all that needs it.
     pub fn discard(&mut self, item: u32) {
         if self.is_open(item) {
-            self.detach(item, Fate::Dropped).needed_by.into_iter().for_each(|dependant| self.discard(dependant));
+            self.detach(item, FixingStatus::Dropped)
+                .needed_by
+                .into_iter()
+                .for_each(|dependant| self.discard(dependant));
         }
     }
 
     /// Keeps an item and all that it needs, and joins its predecessors to its successors. False if it cannot be kept.
     pub fn keep(&mut self, item: u32) -> bool {
         if !self.item(item).needs.clone().into_iter().all(|needed| self.keep(needed)) || !self.is_open(item) {
-            return self.fates[item as usize] == Fate::Kept;
+            return self.fixings[item as usize] == FixingStatus::Kept;
         }
-        let old = self.detach(item, Fate::Kept);
+        let old = self.detach(item, FixingStatus::Kept);
         self.banked += old.weight;
         old.conflicts.iter().for_each(|&rival| self.discard(rival));
         for &from in &old.predecessors {
@@ -302,7 +305,7 @@ impl Reducer {
         let Some(outlet) = rivals.iter().copied().find(|&outlet| is_outlet(outlet)) else { return };
         let beyond: List = self.item(outlet).conflicts.iter().copied().filter(|&rival| rival != item).collect();
         self.defer(item, rivals.clone());
-        self.detach(outlet, Fate::Deferred);
+        self.detach(outlet, FixingStatus::Deferred);
         self.deferred.push(Deferred { item: outlet, rivals: beyond.clone() });
         others(outlet).filter(|&shared| has(&beyond, shared)).for_each(|shared| self.discard(shared));
         for near in others(outlet) {
@@ -315,7 +318,7 @@ impl Reducer {
     }
 
     fn defer(&mut self, item: u32, rivals: List) {
-        self.banked += self.detach(item, Fate::Deferred).weight;
+        self.banked += self.detach(item, FixingStatus::Deferred).weight;
         self.deferred.push(Deferred { item, rivals });
     }
 }

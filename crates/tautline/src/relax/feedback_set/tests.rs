@@ -145,15 +145,19 @@ fn annealing_gives_valid_and_nearly_always_best_solutions() {
         let problem = Problem { decided: Vec::new(), ..random_problem(seed, 10) };
         let mut search = Heaviest::new(&problem, ANNEALING).unwrap();
         search.read_arcs(u64::MAX);
-        let Reducer { mut items, fates, .. } = search.reducer;
-        items.iter_mut().zip(&fates).for_each(|(item, &fate)| item.weight *= i64::from(fate == Fate::Open));
+        let Reducer { mut items, fixings, .. } = search.reducer;
+        items
+            .iter_mut()
+            .zip(&fixings)
+            .for_each(|(item, &fixing)| item.weight *= i64::from(fixing == FixingStatus::Open));
         let mut best = part::Best { weight: 0, kept: vec![false; items.len()], floor: 0 };
         crate::local::insertion::Insertion::new(&items, seed).run(
             &items,
             &mut |weight, is_kept| best.offer(weight, is_kept),
             200_000,
         );
-        let kept: Vec<bool> = best.kept.iter().zip(&fates).map(|(&kept, &fate)| kept && fate == Fate::Open).collect();
+        let kept: Vec<bool> =
+            best.kept.iter().zip(&fixings).map(|(&kept, &fixing)| kept && fixing == FixingStatus::Open).collect();
         assert_eq!(checked_weight(&problem, &kept), best.weight);
         misses += usize::from(Some(best.weight) != optimum(&problem));
     }

@@ -8,7 +8,7 @@ use crate::propagate::{Conflict, Engine, Halt};
 use crate::relax::linear::{Lp, Separator, Split};
 use crate::relax::{Relaxation, Relaxed, TreeNode};
 use crate::search::Problem;
-use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::portfolio::{Member, Subsolver, Team, Turn};
 use crate::search::searcher::Role;
 use crate::search::tree::Tree;
 
@@ -269,7 +269,7 @@ impl<'a> Started<'a> {
     }
 }
 
-impl<'a> Lane<'a> for BranchAndCut<'a> {
+impl<'a> Subsolver<'a> for BranchAndCut<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         if self.started.is_none() {
             self.started = self.start(team)?;

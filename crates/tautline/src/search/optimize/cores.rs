@@ -6,11 +6,11 @@
 
 use std::collections::HashMap;
 
-use super::Appetite;
+use super::TimeShare;
 use crate::constraints::linear;
 use crate::domain::{IntVar, Lit, MAX_VALUE, Sum};
 use crate::propagate::Halt;
-use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::portfolio::{Member, Subsolver, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
 
 /// As a side search it waits about 20 ms, in which an easy model is done.
@@ -40,7 +40,7 @@ impl Term {
 pub(super) struct Cores<'a> {
     member: Option<Member<'a>>,
     role: Role,
-    appetite: Appetite,
+    time_share: TimeShare,
     /// It is the search that the user asked for.
     leads: bool,
     terms: Vec<Term>,
@@ -52,11 +52,11 @@ pub(super) struct Cores<'a> {
 }
 
 impl<'a> Cores<'a> {
-    pub fn new(role: Role, appetite: Appetite, leads: bool) -> Self {
+    pub fn new(role: Role, time_share: TimeShare, leads: bool) -> Self {
         Self {
             member: None,
             role,
-            appetite,
+            time_share,
             leads,
             terms: Vec::new(),
             constant: 0,
@@ -173,12 +173,12 @@ impl<'a> Cores<'a> {
                 return Ok(Turn::Finished);
             }
         }
-        self.appetite.after_turn(paid);
+        self.time_share.after_turn(paid);
         Ok(Turn::Continue)
     }
 }
 
-impl<'a> Lane<'a> for Cores<'a> {
+impl<'a> Subsolver<'a> for Cores<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let fresh = self.member.is_none();
         if fresh {
@@ -205,7 +205,7 @@ impl<'a> Lane<'a> for Cores<'a> {
     }
 
     fn share(&self) -> f64 {
-        self.appetite.share
+        self.time_share.share
     }
 
     fn delay(&self) -> u64 {

@@ -6,7 +6,7 @@ use super::RootLp;
 use crate::propagate::Halt;
 use crate::search::Exploration;
 use crate::search::paced_lp::{PacedLp, Use};
-use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::portfolio::{Member, Subsolver, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
 
 /// The conflicts that a lengthened step may take before it is given up.
@@ -145,7 +145,7 @@ fn widen(member: &mut Member) -> bool {
     }
 }
 
-impl<'a> Lane<'a> for Descent<'a> {
+impl<'a> Subsolver<'a> for Descent<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let mut member = self.member.take().map_or_else(|| self.start(team), Ok)?;
         let before = member.ticks();

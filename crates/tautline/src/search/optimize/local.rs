@@ -1,11 +1,11 @@
-//! Local search on any model as a lane, which gets time for as long as it finds the better solutions.
+//! Local search on any model as a subsolver, which gets time for as long as it finds the better solutions.
 
 use std::sync::Arc;
 
 use crate::domain::{Assignment, IntVar};
 use crate::local::{Driver, General};
 use crate::propagate::Halt;
-use crate::search::portfolio::{Lane, Team, Turn};
+use crate::search::portfolio::{Subsolver, Team, Turn};
 
 /// It waits for so many ticks of complete search, and more for each part of the model's size.
 const DELAY: (u64, u64) = (1_000_000, 30);
@@ -26,7 +26,7 @@ const SEQUENCE_SHARE: f64 = 3.0;
 struct Record {
     driver: Driver,
     length: f64,
-    /// Its claim on this lane's time, and the time that it has had over that.
+    /// Its claim on this subsolver's time, and the time that it has had over that.
     share: f64,
     used: f64,
 }
@@ -39,7 +39,7 @@ struct Run {
     has_paid: bool,
 }
 
-pub(super) struct LocalLane {
+pub(super) struct LocalSubsolver {
     search: Option<General>,
     delay: u64,
     is_wanted: bool,
@@ -52,7 +52,7 @@ pub(super) struct LocalLane {
     refusals: u32,
 }
 
-impl LocalLane {
+impl LocalSubsolver {
     pub fn new(team: &Team) -> Self {
         let (problem, record) = (&team.problem, |driver, share| Record { driver, length: 0.0, share, used: 0.0 });
         let annealing = if problem.objective().is_some() { 0.2 } else { LEAST_SHARE };
@@ -151,7 +151,7 @@ impl LocalLane {
     }
 }
 
-impl<'a> Lane<'a> for LocalLane {
+impl<'a> Subsolver<'a> for LocalSubsolver {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let search = self.search.take().or_else(|| self.make(team));
         self.search = search.and_then(|mut search| self.take_turn(&mut search, team).map(|()| search));

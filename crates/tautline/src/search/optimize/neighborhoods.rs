@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use super::selection::{Kind, Selector};
-use super::{Appetite, RootLp};
+use super::{RootLp, TimeShare};
 use crate::domain::Lit;
 use crate::propagate::Halt;
 use crate::relax::linear::Lp;
 use crate::search::Solution;
 use crate::search::paced_lp::{PacedLp, Use};
-use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::portfolio::{Member, Subsolver, Team, Turn};
 use crate::search::searcher::{Role, Verdict};
 
 /// As a side search it waits about 100 ms.
 const DELAY: u64 = 10_000_000;
-/// Where conflicts are costly, a search ends after this many ticks, so that the other lanes get their turns.
+/// Where conflicts are costly, a search ends after this many ticks, so that the other subsolvers get their turns.
 const LONGEST_SEARCH: u64 = 10_000_000;
 const FIRST_BUDGET: f64 = 100.0;
 const LARGEST_BUDGET: f64 = 5000.0;
@@ -40,13 +40,13 @@ struct Record {
     /// The part of the variables that it frees. That settles where half the searches finish.
     freed: f64,
     /// Its claim on the time, which follows what it finds, and the time that it has had over that.
-    appetite: Appetite,
+    time_share: TimeShare,
     used: f64,
 }
 
 impl Record {
     fn new(choice: Choice, freed: f64) -> Self {
-        Self { choice, freed, appetite: Appetite { share: 1.0, least: 1.0, most: 8.0 }, used: 0.0 }
+        Self { choice, freed, time_share: TimeShare { share: 1.0, least: 1.0, most: 8.0 }, used: 0.0 }
     }
 }
 
@@ -64,7 +64,7 @@ pub(super) struct Neighborhoods<'a> {
     started: Option<(Member<'a>, Selector)>,
     role: Role,
     purpose: Purpose,
-    appetite: Appetite,
+    time_share: TimeShare,
     /// The relaxation at the root, this search's copy of it, and what it earns.
     relaxation: Option<(Arc<RootLp>, Lp, f64)>,
     records: Vec<Record>,
@@ -73,10 +73,10 @@ pub(super) struct Neighborhoods<'a> {
 }
 
 impl<'a> Neighborhoods<'a> {
-    pub fn new(role: Role, appetite: Appetite, purpose: Purpose) -> Self {
+    pub fn new(role: Role, time_share: TimeShare, purpose: Purpose) -> Self {
         let relaxed = RELAXED_CHOICES.into_iter().filter(|_| purpose == Purpose::Relaxed);
         let records = relaxed.map(|choice| Record::new(choice, 0.1)).collect();
-        Self { started: None, role, purpose, appetite, relaxation: None, records, budget: FIRST_BUDGET }
+        Self { started: None, role, purpose, time_share, relaxation: None, records, budget: FIRST_BUDGET }
     }
 
     fn start(&mut self, team: &Team<'a>) -> Result<(Member<'a>, Selector), Halt> {
@@ -122,7 +122,7 @@ impl<'a> Neighborhoods<'a> {
 
         let (whole, is_relaxed) = (kept.is_empty(), self.purpose == Purpose::Relaxed);
         let (mut improved, mut finished) = (false, true);
-        if whole && !is_relaxed || member.searcher.enter_sandbox(kept, true)? {
+        if whole && !is_relaxed || member.searcher.enter_neighborhood(kept, true)? {
             if let Some((_, lp, _)) = &self.relaxation {
                 let lp = lp.restricted(&mut member.searcher.engine)?;
                 member.searcher.decider.relaxation = Some(Box::new(PacedLp::new(lp, Use::Branching)));
@@ -148,14 +148,14 @@ impl<'a> Neighborhoods<'a> {
         }
         member.searcher.decider.proposal = None;
         member.searcher.decider.relaxation.take_if(|_| is_relaxed);
-        member.searcher.leave_sandbox();
+        member.searcher.leave_neighborhood();
         if whole && finished {
             team.shared.prove();
         }
         member.publish_bound();
-        let Record { freed, appetite, used, .. } = &mut self.records[choice];
-        *used += (member.ticks() - before) as f64 / appetite.share;
-        appetite.after_turn(improved);
+        let Record { freed, time_share, used, .. } = &mut self.records[choice];
+        *used += (member.ticks() - before) as f64 / time_share.share;
+        time_share.after_turn(improved);
         let step = if is_relaxed { 0.25 } else { 0.1 } * freed.min(1.02 - *freed);
         *freed = (*freed + if finished { step } else { -step }).clamp(0.001, 1.0);
         self.budget =
@@ -164,7 +164,7 @@ impl<'a> Neighborhoods<'a> {
     }
 }
 
-impl<'a> Lane<'a> for Neighborhoods<'a> {
+impl<'a> Subsolver<'a> for Neighborhoods<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let (mut member, mut selector) = self.started.take().map_or_else(|| self.start(team), Ok)?;
         let (before, mut paid) = (member.ticks(), false);
@@ -175,7 +175,7 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
             member.report();
             paid |= improved?;
         }
-        self.appetite.after_turn(paid);
+        self.time_share.after_turn(paid);
         team.turn_spent += member.ticks() - before;
         self.started = Some((member, selector));
         Ok(Turn::Continue)
@@ -186,7 +186,7 @@ impl<'a> Lane<'a> for Neighborhoods<'a> {
     }
 
     fn share(&self) -> f64 {
-        self.appetite.share * self.relaxation.as_ref().map_or(1.0, |&(.., earned)| earned)
+        self.time_share.share * self.relaxation.as_ref().map_or(1.0, |&(.., earned)| earned)
     }
 
     fn is_ready(&self, team: &Team<'a>) -> bool {

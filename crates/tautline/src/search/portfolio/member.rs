@@ -100,9 +100,9 @@ impl<'a> Member<'a> {
         // Steering towards the best solution would keep its costs where this one could have lower ones.
         searcher.decider.guided = false;
         let budget = Budget { ticks: u64::MAX, conflicts: searcher.stats.conflicts + conflicts };
-        let found = searcher.enter_sandbox(lits, false)? && matches!(searcher.run(budget)?, Verdict::Solution);
+        let found = searcher.enter_neighborhood(lits, false)? && matches!(searcher.run(budget)?, Verdict::Solution);
         let solution = if found { self.publish_solution() } else { None };
-        self.searcher.leave_sandbox();
+        self.searcher.leave_neighborhood();
         Ok(solution)
     }
 

@@ -1,4 +1,4 @@
-//! Several searches on one model. Each thread gives its *lanes* turns in proportion to their shares.
+//! Several searches on one model. Each thread gives its *subsolvers* turns in proportion to their shares.
 
 mod member;
 mod presolving;
@@ -20,7 +20,7 @@ use crate::error::Error;
 use crate::propagate::Halt;
 
 /// One of the searches that a thread interleaves.
-pub(super) trait Lane<'a> {
+pub(super) trait Subsolver<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt>;
 
     /// For the log.

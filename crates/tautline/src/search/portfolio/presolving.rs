@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::Shared;
 use crate::presolve::{Presolve, Reductions, TICKS_PER_SIZE};
 use crate::propagate::Halt;
-use crate::search::subsolvers::{self, Subsolver};
+use crate::search::subsolvers::{self, SubsolverPlan};
 use crate::search::{Event, Problem, Stats};
 
 /// A model up to this size is first searched as it is for this many ticks, some 0.3 ms, in which most are solved.
@@ -19,30 +19,30 @@ const HEAD_START: (u64, u64) = (2_000_000, 500);
 const PARTS: u64 = 3;
 
 /// A model with the subsolvers that it gets. These share their tables among the threads.
-pub(super) struct Staffed<'a> {
+pub(super) struct Prepared<'a> {
     pub problem: Arc<Problem<'a>>,
-    pub subsolvers: Vec<Subsolver>,
+    pub subsolvers: Vec<SubsolverPlan>,
     pub reductions: Reductions,
 }
 
 pub(in crate::search) struct Presolving<'a> {
-    pub(super) stated: Staffed<'a>,
+    pub(super) stated: Prepared<'a>,
     /// The ticks of a thread after which the model is presolved, if it is.
     pub(super) due: Option<u64>,
     shared: &'a Shared<'a>,
-    presolved: OnceLock<Staffed<'a>>,
+    presolved: OnceLock<Prepared<'a>>,
 }
 
 impl<'a> Presolving<'a> {
     pub(super) fn new(problem: &Arc<Problem<'a>>, shared: &'a Shared<'a>) -> Self {
         let (strategy, subsolvers) = (problem.strategy(), subsolvers::choose(problem, !Self::is_wanted(problem)));
-        let is_staffed = strategy.has_own_searches() || !subsolvers.is_empty();
+        let is_prepared = strategy.has_own_searches() || !subsolvers.is_empty();
         let due = match strategy.presolve {
             _ if !Self::is_wanted(problem) => None,
-            Presolve::Auto if is_staffed => Some(HEAD_START.0 + HEAD_START.1 * problem.flat.size()),
+            Presolve::Auto if is_prepared => Some(HEAD_START.0 + HEAD_START.1 * problem.flat.size()),
             _ => Some(0),
         };
-        let stated = Staffed { problem: Arc::clone(problem), subsolvers, reductions: Reductions::default() };
+        let stated = Prepared { problem: Arc::clone(problem), subsolvers, reductions: Reductions::default() };
         Self { stated, due, shared, presolved: OnceLock::new() }
     }
 
@@ -53,7 +53,7 @@ impl<'a> Presolving<'a> {
 
     /// The ticks for which the complete search runs alone on a small model, if anything else would run first.
     pub(super) fn opening_ticks(&self) -> Option<u64> {
-        let Staffed { problem, subsolvers, .. } = &self.stated;
+        let Prepared { problem, subsolvers, .. } = &self.stated;
         let (strategy, size) = (problem.strategy(), problem.flat.size());
         let is_small = match subsolvers[..] {
             [] => self.due.is_some() && size <= LARGEST_OPENED,
@@ -69,13 +69,13 @@ impl<'a> Presolving<'a> {
     }
 
     /// The first thread to ask does the work, and the others wait for it. If that gains nothing, it is the stated model.
-    pub(super) fn presolved(&self) -> &Staffed<'a> {
+    pub(super) fn presolved(&self) -> &Prepared<'a> {
         let staff = || {
             let stated = &self.stated.problem;
             let presolved =
                 Self::presolve(stated, None, self.shared).map(|(problem, reductions)| (Arc::new(problem), reductions));
             let (problem, reductions) = presolved.unwrap_or_else(|| (Arc::clone(stated), Reductions::default()));
-            Staffed { subsolvers: subsolvers::choose(&problem, true), problem, reductions }
+            Prepared { subsolvers: subsolvers::choose(&problem, true), problem, reductions }
         };
         self.presolved.get_or_init(staff)
     }

@@ -35,7 +35,7 @@ impl Searcher<'_> {
             cutoff: self.cutoff,
             refuted: self.refuted,
             root_probed: self.root_probed,
-            in_sandbox: self.in_sandbox,
+            in_neighborhood: self.in_neighborhood,
             restarts: self.restarts,
             next_restart: self.next_restart,
             next_reduction: self.next_reduction,

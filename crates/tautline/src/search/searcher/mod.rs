@@ -17,7 +17,7 @@ use super::{Exploration, Problem, Restarts, Solution, Stats};
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{Cause, Failure, Lit};
 use crate::error::Error;
-use crate::learn::Lesson;
+use crate::learn::LearnedClause;
 use crate::propagate::{Engine, Halt};
 use crate::relax::linear::Lp;
 
@@ -27,7 +27,7 @@ const REDUCTION_GROWTH: usize = 400;
 const SHARED_LENGTH: usize = 8;
 const SHARED_GLUE: u32 = 2;
 
-/// About the most work that entering a sandbox spends on each literal.
+/// About the most work that entering a neighbourhood spends on each literal.
 const TICKS_PER_KEPT_LITERAL: u64 = 2000;
 
 /// How one search differs from the others of a portfolio.
@@ -64,7 +64,7 @@ impl Role {
 pub(super) enum Verdict {
     /// All variables are fixed to a solution.
     Solution,
-    /// No solution is left, of those better than the cutoff and within the sandbox.
+    /// No solution is left, of those better than the cutoff and within the neighbourhood.
     Exhausted,
     /// No solution has all these assumptions.
     Refuted(Vec<Lit>),
@@ -107,7 +107,7 @@ pub(super) struct Searcher<'a> {
     /// The root is inconsistent.
     refuted: bool,
     root_probed: bool,
-    in_sandbox: bool,
+    in_neighborhood: bool,
     restarts: Restarts,
     next_restart: u64,
     next_reduction: usize,
@@ -149,7 +149,7 @@ impl<'a> Searcher<'a> {
             cutoff: Lit::TRUE,
             refuted: !consistent,
             root_probed: !role.follows_strategy,
-            in_sandbox: false,
+            in_neighborhood: false,
             restarts,
             next_restart: restarts.interval(0),
             next_reduction: FIRST_REDUCTION,
@@ -350,13 +350,13 @@ impl<'a> Searcher<'a> {
         let (analyzer, mut graph) = self.engine.analysis();
         let level = analyzer.load(&mut graph, failure)?;
         if level <= self.floor {
-            self.refuted = level == 0 && !self.in_sandbox;
+            self.refuted = level == 0 && !self.in_neighborhood;
             self.backtrack(level);
             return Ok(self.flip());
         }
-        let lesson = analyzer.analyze(&mut graph, level)?;
+        let learned = analyzer.analyze(&mut graph, level)?;
         self.blame(failure);
-        self.learn(lesson);
+        self.learn(learned);
         Ok(true)
     }
 
@@ -370,21 +370,21 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    fn learn(&mut self, lesson: Lesson) {
+    fn learn(&mut self, learned: LearnedClause) {
         self.engine.clock.ticks += 20;
         self.decider.atoms.grow(self.engine.domains.atom_count());
         self.decider.atoms.bump(&self.engine.analyzer.involved);
-        self.backtrack(lesson.level.max(self.floor));
+        self.backtrack(learned.level.max(self.floor));
 
         let Engine { domains, clauses, analyzer, .. } = &mut self.engine;
         let clause = &analyzer.clause;
-        let cause = if clause.len() == 1 { Cause::Axiom } else { clauses.learn(clause, lesson.glue) };
+        let cause = if clause.len() == 1 { Cause::Axiom } else { clauses.learn(clause, learned.glue) };
         domains.apply_atom(clause[0], cause.into());
-        if self.in_sandbox {
+        if self.in_neighborhood {
             return;
         }
         if let Some(exports) =
-            self.exports.as_mut().filter(|_| clause.len() <= SHARED_LENGTH && lesson.glue <= SHARED_GLUE)
+            self.exports.as_mut().filter(|_| clause.len() <= SHARED_LENGTH && learned.glue <= SHARED_GLUE)
         {
             let lits: Vec<Lit> = clause.iter().map(|&atom| domains.meaning(atom)).collect();
             if lits.iter().all(|lit| lit.var() < self.problem.flat.domains.var_count()) {
@@ -442,13 +442,13 @@ impl<'a> Searcher<'a> {
 
     /// Confines the search to the part of the space where `lits` hold, and says whether propagation leaves any of it.
     /// If `lenient`, literals that the earlier ones rule out are passed over. What is learned inside takes the literals
-    /// for granted, so it is short, and [`leave_sandbox`](Self::leave_sandbox) discards it.
-    pub fn enter_sandbox(&mut self, lits: impl IntoIterator<Item = Lit>, lenient: bool) -> Result<bool, Halt> {
+    /// for granted, so it is short, and [`leave_neighborhood`](Self::leave_neighborhood) discards it.
+    pub fn enter_neighborhood(&mut self, lits: impl IntoIterator<Item = Lit>, lenient: bool) -> Result<bool, Halt> {
         if !self.settle_root()? {
             return Ok(false);
         }
         self.open(Lit::TRUE, true);
-        self.in_sandbox = true;
+        self.in_neighborhood = true;
         self.engine.clauses.begin_temporary();
         let engine = &mut self.engine;
         // Where propagating is costly, it waits for a batch of literals.
@@ -474,10 +474,10 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    pub fn leave_sandbox(&mut self) {
+    pub fn leave_neighborhood(&mut self) {
         self.backtrack(0);
         self.engine.clauses.discard_temporary();
         self.engine.base = 1;
-        self.in_sandbox = false;
+        self.in_neighborhood = false;
     }
 }

@@ -7,7 +7,7 @@ mod repair;
 mod sourcing;
 mod spacing;
 
-pub(super) use allocation::AllocationLane;
+pub(super) use allocation::AllocationSubsolver;
 pub(super) use repair::Repair;
 
 use super::Problem;
@@ -56,13 +56,13 @@ pub(super) enum Plan {
     Allocation(allocation::AllocationPlan),
 }
 
-pub(super) struct Subsolver {
+pub(super) struct SubsolverPlan {
     pub kind: Kind,
     pub plan: Plan,
 }
 
 /// The rows are searched for structure only if `is_final`: no presolve is to come.
-pub(super) fn choose(problem: &Problem, is_final: bool) -> Vec<Subsolver> {
+pub(super) fn choose(problem: &Problem, is_final: bool) -> Vec<SubsolverPlan> {
     let strategy = problem.strategy();
     let (search, bound) = strategy.local_search.then(|| pairwise::plans(problem)).flatten().unzip();
     let plans = [
@@ -74,5 +74,5 @@ pub(super) fn choose(problem: &Problem, is_final: bool) -> Vec<Subsolver> {
         (Kind::PairwiseCosts, Some(search.map(Plan::Worker))),
         (Kind::PairwiseBound, Some(bound.map(Plan::Tree))),
     ];
-    plans.into_iter().filter_map(|(kind, plan)| Some(Subsolver { kind, plan: plan?? })).collect()
+    plans.into_iter().filter_map(|(kind, plan)| Some(SubsolverPlan { kind, plan: plan?? })).collect()
 }

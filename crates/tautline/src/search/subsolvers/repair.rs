@@ -11,7 +11,7 @@ use crate::local::repair::budget::Budget;
 use crate::local::repair::change_bound::needs_more_changes;
 use crate::local::repair::extract::{Extract, extract};
 use crate::local::repair::weighting::Weighting;
-use crate::local::repair::{bound, palette};
+use crate::local::repair::{allowed_values, bound};
 use crate::presolve::Measure;
 use crate::search::strategy::{DOMINANT_SHARE, WorkerPlan};
 use crate::search::{Problem, Team, Turn, Worker};
@@ -171,7 +171,7 @@ impl Search {
         let mut values = self.values();
         // A proposal costs far more than taking away a value that nobody needs.
         while self.aim == Aim::Least(Measure::Highest)
-            && palette::close_from(&mut self.state, values.iter().copied().max().unwrap_or(0))
+            && allowed_values::close_from(&mut self.state, values.iter().copied().max().unwrap_or(0))
             && self.state.is_valid()
             && !values.is_empty()
         {
@@ -226,11 +226,11 @@ impl Search {
             return true;
         }
         if self.aim == Aim::Least(Measure::Highest) {
-            return palette::close_from(&mut self.state, objective);
+            return allowed_values::close_from(&mut self.state, objective);
         }
         self.state.adopt(&best.values(&self.vars));
-        palette::open_used_values(&mut self.state);
-        objective > 0 && palette::shrink(&mut self.state, objective as usize - 1, &[])
+        allowed_values::open_used_values(&mut self.state);
+        objective > 0 && allowed_values::shrink(&mut self.state, objective as usize - 1, &[])
     }
 
     fn step(&mut self) {
@@ -247,7 +247,7 @@ impl Search {
             self.steps_to_exchange -= 1;
             if self.steps_to_exchange == 0 {
                 self.steps_to_exchange = EXCHANGE_STEPS << self.state.rng.u32(..4);
-                palette::exchange(&mut self.state, to_beat as usize - 1);
+                allowed_values::exchange(&mut self.state, to_beat as usize - 1);
             }
         }
     }

@@ -1,16 +1,16 @@
 //! Branch and bound (Land and Doig 1960) on any [`Relaxation`]: the lowest bound first, with dives.
 
-mod lane;
 mod queue;
+mod subsolver;
 #[cfg(test)]
 mod tests;
 
 use std::mem;
 use std::rc::Rc;
 
-pub(crate) use self::lane::RelaxationPlan;
-pub(super) use self::lane::TreeLane;
 use self::queue::{OpenNode, Queue};
+pub(crate) use self::subsolver::RelaxationPlan;
+pub(super) use self::subsolver::TreeSubsolver;
 use super::portfolio::{Member, Team};
 use super::searcher::Verdict;
 use crate::domain::{IntVar, Lit};

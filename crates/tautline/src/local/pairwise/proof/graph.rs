@@ -2,36 +2,36 @@
 //!
 //! Costs are *lent* from a unit to its edges and collected again at their other ends, which never changes what a full
 //! assignment costs. No cost ever becomes negative, so what can be taken out of every position of a unit is a lower bound.
-//! The order of lending is that of TRW-S (Kolmogorov 2006), in integers.
+//! The order of the messages is that of TRW-S (Kolmogorov 2006), in integers.
 
 use std::collections::HashMap;
 
 use crate::bits::{Block, Job, LANES, Lanes, dispatch, lanewise};
-use crate::local::pairwise::network::{Network, Scale};
+use crate::local::pairwise::network::{CostNetwork, Scale};
 
 /// A domain is one `u128`.
 const WIDEST: usize = 128;
 /// The most entries in all matrices, counted for each edge: a few milliseconds a pass.
 const MOST_ENTRIES: usize = 1 << 24;
-/// Costs are scaled and capped to this many bits, which leaves room for sums of loans.
+/// Costs are scaled and capped to this many bits, which leaves room for sums of messages.
 const COST_BITS: u32 = 26;
 
 /// An edge as seen from one end.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
+pub(super) struct MessageEdge {
     pub other: usize,
-    /// Where the loans of this end and of the other one start.
-    loan: usize,
-    other_loan: usize,
+    /// Where the messages of this end and of the other one start.
+    message: usize,
+    other_message: usize,
     /// For each position of the other end, a line over this end's.
     matrix: usize,
     /// The average cost, as a share of the cap.
     pub tightness: f32,
 }
 
-pub(super) struct Graph {
+pub(super) struct FactorGraph {
     pub scale: Scale,
-    pub edges: Vec<Vec<Edge>>,
+    pub edges: Vec<Vec<MessageEdge>>,
     /// Blocks in each line.
     blocks: usize,
     matrices: Vec<Block>,
@@ -47,12 +47,12 @@ pub(super) struct Node {
     /// For each unit its cheapest position at its last visit, and how much more the next costs.
     pub favourites: Vec<(u8, i32)>,
     costs: Vec<Block>,
-    loans: Vec<Block>,
+    messages: Vec<Block>,
 }
 
 impl Node {
     pub fn bytes(&self) -> usize {
-        (self.costs.len() + self.loans.len()) * size_of::<Block>()
+        (self.costs.len() + self.messages.len()) * size_of::<Block>()
     }
 }
 
@@ -64,18 +64,18 @@ pub(super) fn positions(mut domain: u128) -> impl Iterator<Item = usize> {
     })
 }
 
-impl Graph {
+impl FactorGraph {
     /// The graph and its root, for solutions that cost at most `limit` on the model's scale. `None` if it is too large.
-    pub fn new(network: &Network, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<(Self, Node)> {
+    pub fn new(network: &CostNetwork, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<(Self, Node)> {
         let count = network.units.len();
         let width = network.units.iter().map(|unit| unit.width as usize).max().filter(|&width| width <= WIDEST)?;
         let domain = |unit: usize| {
-            let mover = &network.layout.movers[unit];
+            let var_group = &network.layout.var_groups[unit];
             let is_allowed = |&position: &usize| {
-                mover
+                var_group
                     .variables
                     .iter()
-                    .zip(network.layout.axes[mover.axis].at(position))
+                    .zip(network.layout.axes[var_group.axis].at(position))
                     .all(|(&variable, &value)| allows(variable, value))
             };
             Some(network.domain(unit).filter(is_allowed).map(|position| 1 << position).sum())
@@ -84,8 +84,9 @@ impl Graph {
         let domains: Vec<u128> = (0..count).map(domain).collect::<Option<_>>()?;
         let mut entries = 0;
         for unit in 0..count {
-            entries +=
-                network.neighbours(unit).count() * network.layout.axes[network.layout.movers[unit].axis].len() * width;
+            entries += network.neighbours(unit).count()
+                * network.layout.axes[network.layout.var_groups[unit].axis].len()
+                * width;
             if entries > MOST_ENTRIES {
                 return None;
             }
@@ -99,16 +100,16 @@ impl Graph {
         let blocks = width / LANES;
         let mut graph = Self { scale, edges: vec![Vec::new(); count], blocks, matrices: Vec::new() };
         let mut costs = vec![[0; LANES]; count * blocks];
-        let mut loans = HashMap::new();
+        let mut messages = HashMap::new();
         for unit in 0..count {
             for position in positions(domains[unit]) {
                 let cost = network.base[network.units[unit].private_start() + position];
                 costs[unit * blocks..].as_flattened_mut()[position] = rescale(cost);
             }
-            for (other, bond, end) in network.neighbours(unit) {
-                let [loan, other_loan] = [(unit, other), (other, unit)].map(|key| {
-                    let next = loans.len() * blocks;
-                    *loans.entry(key).or_insert(next)
+            for (other, edge, end) in network.neighbours(unit) {
+                let [message, other_message] = [(unit, other), (other, unit)].map(|key| {
+                    let next = messages.len() * blocks;
+                    *messages.entry(key).or_insert(next)
                 });
                 let matrix = graph.matrices.len();
                 graph
@@ -121,18 +122,18 @@ impl Graph {
                     for here in positions(domains[unit]) {
                         // Of the solutions that differ only by such an exchange, the sorted one is enough.
                         let unsorted = interchangeable && here != there && (here < there) != (unit < other);
-                        let cost = network.pair_cost(bond, end, here, there).filter(|_| !unsorted);
+                        let cost = network.pair_cost(edge, end, here, there).filter(|_| !unsorted);
                         line[here] = cost.map_or(cap, rescale);
                         sum += line[here] as f32;
                     }
                 }
                 let tightness = sum / (domains[unit].count_ones() * domains[other].count_ones()) as f32 / cap as f32;
-                graph.edges[unit].push(Edge { other, loan, other_loan, matrix, tightness });
+                graph.edges[unit].push(MessageEdge { other, message, other_message, matrix, tightness });
             }
         }
         let favourites = domains.iter().map(|domain| (domain.trailing_zeros() as u8, 0)).collect();
-        let loans = vec![[0; LANES]; loans.len() * blocks];
-        Some((graph, Node { domains, bound: 0, closed: vec![false; count], favourites, costs, loans }))
+        let messages = vec![[0; LANES]; messages.len() * blocks];
+        Some((graph, Node { domains, bound: 0, closed: vec![false; count], favourites, costs, messages }))
     }
 
     /// Raises the bound by a pass over the units in each direction, and removes positions that would take it past
@@ -147,7 +148,7 @@ impl Graph {
 }
 
 struct Pass<'a> {
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     node: &'a mut Node,
     limit: i64,
     forward: bool,
@@ -174,7 +175,7 @@ impl Pass<'_> {
     #[inline(always)]
     fn visit(&mut self, unit: usize, lanes: impl Lanes) {
         let (edges, blocks, forward) = (&self.graph.edges[unit], self.graph.blocks, self.forward);
-        let is_behind = |edge: &Edge| (edge.other < unit) == forward;
+        let is_behind = |edge: &MessageEdge| (edge.other < unit) == forward;
         let (mut behind, mut ahead) = (0, 0);
         for edge in edges {
             if self.node.closed[edge.other] {
@@ -214,13 +215,13 @@ impl Pass<'_> {
         // A share of each cost, rounded down, as a multiplication.
         let share = (1 << 16) / behind.max(ahead).max(1);
         for (index, block) in costs.iter_mut().enumerate() {
-            let loan: Block =
+            let message: Block =
                 lanewise(|lane| (block[lane] >> 16) * share + (((block[lane] & 0xffff) * (share >> 1)) >> 15));
             for edge in edges.iter().filter(|edge| !node.closed[edge.other] && !is_behind(edge)) {
-                let lent = &mut node.loans[edge.loan + index];
-                *lent = lanewise(|lane| lent[lane] + loan[lane]);
+                let lent = &mut node.messages[edge.message + index];
+                *lent = lanewise(|lane| lent[lane] + message[lane]);
             }
-            *block = lanewise(|lane| block[lane] - ahead * loan[lane]);
+            *block = lanewise(|lane| block[lane] - ahead * message[lane]);
         }
     }
 
@@ -238,30 +239,31 @@ impl Pass<'_> {
 
     /// Takes from an edge, for each position of `unit`, the least that it costs there.
     #[inline(always)]
-    fn collect(&mut self, unit: usize, edge: &Edge) {
+    fn collect(&mut self, unit: usize, edge: &MessageEdge) {
         let (blocks, node) = (self.graph.blocks, &mut *self.node);
         let (theirs, anchor) = (node.domains[edge.other], node.domains[unit].trailing_zeros() as usize);
         for index in 0..blocks {
             if (node.domains[unit] >> (index * LANES)) as u16 == 0 {
                 continue;
             }
-            let their_loans = node.loans[edge.other_loan..][..blocks].as_flattened();
+            let their_messages = node.messages[edge.other_message..][..blocks].as_flattened();
             let mut least = [i32::MAX; LANES];
             for there in positions(theirs) {
-                let (line, loan) = (&self.graph.matrices[edge.matrix + there * blocks + index], their_loans[there]);
+                let (line, message) =
+                    (&self.graph.matrices[edge.matrix + there * blocks + index], their_messages[there]);
                 for lane in 0..LANES {
-                    least[lane] = least[lane].min(line[lane] + loan);
+                    least[lane] = least[lane].min(line[lane] + message);
                 }
             }
-            let (costs, lent) = (&mut node.costs[unit * blocks + index], &mut node.loans[edge.loan + index]);
+            let (costs, lent) = (&mut node.costs[unit * blocks + index], &mut node.messages[edge.message + index]);
             *costs = lanewise(|lane| (costs[lane] + least[lane] + lent[lane]).clamp(0, 4 << COST_BITS));
             *lent = lanewise(|lane| -least[lane]);
             *self.work += 12 + 2 * u64::from(theirs.count_ones());
         }
-        // A constant can pass between the two loans freely. Pinning one keeps both from drifting out of range.
-        let drift = node.loans[edge.loan..].as_flattened()[anchor];
-        for (start, change) in [(edge.loan, -drift), (edge.other_loan, drift)] {
-            for block in &mut node.loans[start..][..blocks] {
+        // A constant can pass between the two messages freely. Pinning one keeps both from drifting out of range.
+        let drift = node.messages[edge.message..].as_flattened()[anchor];
+        for (start, change) in [(edge.message, -drift), (edge.other_message, drift)] {
+            for block in &mut node.messages[start..][..blocks] {
                 *block = lanewise(|lane| (block[lane] + change).clamp(-8 << COST_BITS, 8 << COST_BITS));
             }
         }

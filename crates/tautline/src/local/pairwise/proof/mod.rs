@@ -4,8 +4,8 @@
 
 mod graph;
 
-use self::graph::{Graph, Node, positions};
-use super::network::{Network, Positions};
+use self::graph::{FactorGraph, Node, positions};
+use super::network::{CostNetwork, Positions};
 
 /// The search gives up if its open nodes need more memory than this.
 const MOST_BYTES: usize = 48 << 20;
@@ -46,7 +46,7 @@ struct Branch {
 /// Depth-first searches for a solution within an aim that rises to the limit. A low aim prunes hard, so each search
 /// either raises the bound cheaply or finds the optimum without wandering.
 pub(crate) struct Proof {
-    graph: Graph,
+    graph: FactorGraph,
     root: Node,
     root_passes: u32,
     /// A descent that only fixes units, for a plan near the bound.
@@ -69,8 +69,8 @@ pub(crate) struct Proof {
 impl Proof {
     /// A search for solutions that cost at most `limit`, which is not negative, and whose values `allows` accepts for
     /// their variables. `None` if the network is too large, or a unit has no such position.
-    pub fn new(network: &Network, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<Self> {
-        let (graph, root) = Graph::new(network, limit, allows)?;
+    pub fn new(network: &CostNetwork, limit: i64, allows: impl Fn(usize, i64) -> bool) -> Option<Self> {
+        let (graph, root) = FactorGraph::new(network, limit, allows)?;
         Some(Self {
             limit: graph.scale.apply(limit).into(),
             failures: vec![0.0; graph.edges.len()],

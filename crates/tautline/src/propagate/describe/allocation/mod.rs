@@ -47,7 +47,7 @@ pub struct Goal {
 
 /// What is settled about a holder's guarantees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fate {
+pub enum FixingStatus {
     /// Nothing.
     Open,
     /// It must reach them.
@@ -56,7 +56,7 @@ pub enum Fate {
     GivenUp,
 }
 
-impl Fate {
+impl FixingStatus {
     /// By the variable that says whether the holder is met.
     pub fn of(met: BoolVar, domains: &Domains) -> Self {
         match domains.value(met.as_int()) {

@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use self::packer::Packer;
 use crate::domain::Assignment;
-use crate::local::allocation::{Desk, Reading, Spend, Stopped, WORK_PER_TICK};
-use crate::propagate::allocation::{Fate, Spots};
+use crate::local::allocation::{Reading, SharedState, Spend, Stopped, WORK_PER_TICK};
+use crate::propagate::allocation::{FixingStatus, Spots};
 use crate::propagate::{Halt, Statement};
-use crate::search::portfolio::Lane;
+use crate::search::portfolio::Subsolver;
 use crate::search::{Problem, Team, Turn};
 
 const SHARE: f64 = 0.7;
@@ -30,8 +30,8 @@ pub(super) fn plan(problem: &Problem) -> Option<AllocationPlan> {
     for (propagator, guard) in flat.propagators() {
         propagator.certainties(&flat.domains, |statement| match statement {
             Statement::Allocation { problem, spots, met } => {
-                let fates = met.iter().map(|&met| Fate::of(met, &flat.domains)).collect();
-                stated = Some(Arc::new(Reading::stated(Arc::clone(problem), Arc::clone(spots), fates)));
+                let fixings = met.iter().map(|&met| FixingStatus::of(met, &flat.domains)).collect();
+                stated = Some(Arc::new(Reading::stated(Arc::clone(problem), Arc::clone(spots), fixings)));
             }
             Statement::Linear { terms, .. }
                 if terms.len() >= SHORTEST_GOAL && terms.iter().filter(|term| !is_boolean(term)).count() <= 1 =>
@@ -47,7 +47,7 @@ pub(super) fn plan(problem: &Problem) -> Option<AllocationPlan> {
     (reading.get().is_some() || goals > 1 && sizes > 1).then(|| AllocationPlan(Arc::new(reading)))
 }
 
-pub(in crate::search) struct AllocationLane {
+pub(in crate::search) struct AllocationSubsolver {
     plan: AllocationPlan,
     /// With the most revenue that it has proposed or seen.
     started: Option<(Packer, i64)>,
@@ -55,7 +55,7 @@ pub(in crate::search) struct AllocationLane {
     is_waiting: bool,
 }
 
-impl AllocationLane {
+impl AllocationSubsolver {
     pub fn new(plan: AllocationPlan) -> Self {
         Self { plan, started: None, is_waiting: false }
     }
@@ -77,16 +77,16 @@ impl AllocationLane {
             let (rest, seed) = (reading.rest(team.seed(), &mut clock), team.seed());
             team.spend(clock.ticks);
             let meter = &mut |ticks| team.spend(ticks) || !team.stopped();
-            let packer = Packer::new(Arc::clone(&reading.problem), reading.fates.clone(), &start, rest, seed, meter);
+            let packer = Packer::new(Arc::clone(&reading.problem), reading.fixings.clone(), &start, rest, seed, meter);
             self.started = Some((packer.ok()?, seen));
         }
         let (packer, revenue) = self.started.as_mut()?;
         *revenue = seen.max(*revenue);
-        packer.step(&reading.rules, &mut TeamDesk { team, reading, revenue }).ok()
+        packer.step(&reading.rules, &mut TeamState { team, reading, revenue }).ok()
     }
 }
 
-impl<'a> Lane<'a> for AllocationLane {
+impl<'a> Subsolver<'a> for AllocationSubsolver {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         Ok(if self.take_turn(team) == Some(true) { Turn::Continue } else { Turn::Finished })
     }
@@ -104,19 +104,19 @@ impl<'a> Lane<'a> for AllocationLane {
     }
 }
 
-struct TeamDesk<'a, 't> {
+struct TeamState<'a, 't> {
     team: &'a mut Team<'t>,
     reading: &'a Reading,
     revenue: &'a mut i64,
 }
 
-impl Spend for TeamDesk<'_, '_> {
+impl Spend for TeamState<'_, '_> {
     fn spend(&mut self, work: u64) -> Result<(), Stopped> {
         if self.team.spend(work / WORK_PER_TICK + 1) || !self.team.stopped() { Ok(()) } else { Err(Stopped) }
     }
 }
 
-impl Desk for TeamDesk<'_, '_> {
+impl SharedState for TeamState<'_, '_> {
     fn best(&self) -> i64 {
         *self.revenue
     }

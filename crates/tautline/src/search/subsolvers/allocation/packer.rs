@@ -6,9 +6,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::local::Rest;
-use crate::local::allocation::{Annealer, Cut, Desk, Meter, Rule, Selection, Selector, Stopped};
-use crate::propagate::allocation::{Allocation, Fate, Spots};
-use crate::relax::allocation::market::{Descent, Market, Rents};
+use crate::local::allocation::{Annealer, Cut, Meter, Rule, Selection, Selector, SharedState, Stopped};
+use crate::propagate::allocation::{Allocation, FixingStatus, Spots};
+use crate::relax::allocation::capacities::{CapacityRelaxation, Descent, Multipliers};
 
 /// The moves of an attempt for each place in the slots: at first, and at most.
 const MOVES_PER_SEAT: (usize, usize) = (1 << 10, 1 << 16);
@@ -20,12 +20,12 @@ const MAX_EMPTY_SEARCHES: usize = 40;
 
 pub(super) struct Packer {
     problem: Arc<Allocation>,
-    fates: Vec<Fate>,
-    market: Market,
+    fixings: Vec<FixingStatus>,
+    capacities: CapacityRelaxation,
     annealer: Annealer,
     rng: Rng,
-    /// The rents that suit the whole problem, once they are known.
-    rents: Option<Rents>,
+    /// The multipliers that suit the whole problem, once they are known.
+    multipliers: Option<Multipliers>,
     cuts: Vec<Cut>,
     /// The revenue from which on the search has failed or the cuts forbid.
     ceiling: i64,
@@ -40,7 +40,7 @@ pub(super) struct Packer {
 impl Packer {
     pub fn new(
         problem: Arc<Allocation>,
-        fates: Vec<Fate>,
+        fixings: Vec<FixingStatus>,
         start: &Spots,
         rest: Option<Rest>,
         seed: u64,
@@ -48,13 +48,13 @@ impl Packer {
     ) -> Result<Self, Stopped> {
         let mut rng = Rng::with_seed(seed);
         Ok(Self {
-            market: Market::new(Arc::clone(&problem)),
-            annealer: Annealer::new(Arc::clone(&problem), &fates, start, rest, rng.fork(), meter)?,
+            capacities: CapacityRelaxation::new(Arc::clone(&problem)),
+            annealer: Annealer::new(Arc::clone(&problem), &fixings, start, rest, rng.fork(), meter)?,
             ceiling: problem.total_price() + 1,
             problem,
-            fates,
+            fixings,
             rng,
-            rents: None,
+            multipliers: None,
             cuts: Vec::new(),
             moves_per_seat: MOVES_PER_SEAT.0,
             tried: HashSet::new(),
@@ -65,22 +65,22 @@ impl Packer {
     }
 
     /// Tries one set of holders. Returns whether there is more to try.
-    pub fn step(&mut self, rules: &[Rule], desk: &mut impl Desk) -> Result<bool, Stopped> {
+    pub fn step(&mut self, rules: &[Rule], shared: &mut impl SharedState) -> Result<bool, Stopped> {
         self.attempts += 1;
-        self.improve_rents(desk)?;
-        let best = desk.best();
+        self.improve_multipliers(shared)?;
+        let best = shared.best();
         // Sets well under the ceiling are easy, so the first attempts close most of the gap. Later ones halve it.
         let gap = (self.ceiling - best).max(0);
         let goal = best + if self.attempts <= 2 { gap - gap / 8 } else { gap / 2 }.max(1);
         let selector = Selector {
             problem: &self.problem,
-            fates: &self.fates,
+            fixings: &self.fixings,
             cuts: &self.cuts,
             rules,
-            scale: self.market.scale,
+            scale: self.capacities.scale,
             tried: &self.tried,
         };
-        let Some(selection) = selector.select(goal, &mut self.rng, desk)? else {
+        let Some(selection) = selector.select(goal, &mut self.rng, shared)? else {
             self.ceiling = goal;
             if goal == best + 1 {
                 self.empty_searches += usize::from(self.tried.is_empty());
@@ -91,13 +91,13 @@ impl Packer {
         self.empty_searches = 0;
 
         let moves = self.moves_per_seat * self.annealer.seats() / if self.attempts == 1 { 4 } else { 1 };
-        self.annealer.attempt(&selection.wanted, moves, desk)?;
-        if desk.best() >= selection.revenue {
+        self.annealer.attempt(&selection.wanted, moves, shared)?;
+        if shared.best() >= selection.revenue {
             self.tried.clear();
             return Ok(true);
         }
         self.ceiling = goal;
-        if self.examine(&selection, desk)? {
+        if self.examine(&selection, shared)? {
             self.tried.insert(selection.wanted);
         }
         if self.tried.len() >= SETS_PER_PASS {
@@ -113,44 +113,47 @@ impl Packer {
         self.tried.clear();
     }
 
-    /// Rough rents before the first attempt, and good ones before the second.
-    fn improve_rents(&mut self, desk: &mut impl Desk) -> Result<(), Stopped> {
-        let appraisal = match &mut self.rents {
+    /// Rough multipliers before the first attempt, and good ones before the second.
+    fn improve_multipliers(&mut self, shared: &mut impl SharedState) -> Result<(), Stopped> {
+        let dual_bound = match &mut self.multipliers {
             None => {
-                let (rents, appraisal) = self.market.first_rents(&self.fates, desk)?;
-                self.rents = Some(rents);
-                appraisal
+                let (multipliers, dual_bound) = self.capacities.first_multipliers(&self.fixings, shared)?;
+                self.multipliers = Some(multipliers);
+                dual_bound
             }
-            Some(rents) if self.attempts == 2 => {
+            Some(multipliers) if self.attempts == 2 => {
                 let descent = Descent { steps: 100, stride: 0.03, branchings: 0 };
-                self.market.descend(rents, &self.fates, descent, desk)?;
-                self.market.appraise(rents, &self.fates, 0, desk)?
+                self.capacities.descend(multipliers, &self.fixings, descent, shared)?;
+                self.capacities.evaluate(multipliers, &self.fixings, 0, shared)?
             }
             Some(_) => return Ok(()),
         };
-        self.ceiling = appraisal.cut.best_revenue(&self.problem, &self.fates, desk)? + 1;
-        self.cuts.insert(0, appraisal.cut);
+        self.ceiling = dual_bound.cut.best_revenue(&self.problem, &self.fixings, shared)? + 1;
+        self.cuts.insert(0, dual_bound.cut);
         Ok(())
     }
 
     /// Adds the cut that is tightest for a set that was missed. Returns whether the set may still be within reach.
-    fn examine(&mut self, selection: &Selection, desk: &mut impl Desk) -> Result<bool, Stopped> {
+    fn examine(&mut self, selection: &Selection, shared: &mut impl SharedState) -> Result<bool, Stopped> {
         if self.examined.len() > 1 << 12 {
             self.examined.clear();
         }
         if !self.examined.insert(selection.wanted.clone()) {
             return Ok(true);
         }
-        let fates: Vec<Fate> =
-            selection.wanted.iter().map(|&wanted| if wanted { Fate::Met } else { Fate::GivenUp }).collect();
-        let mut rents = self.market.unless_flat(self.rents.as_ref());
+        let fixings: Vec<FixingStatus> = selection
+            .wanted
+            .iter()
+            .map(|&wanted| if wanted { FixingStatus::Met } else { FixingStatus::GivenUp })
+            .collect();
+        let mut multipliers = self.capacities.unless_flat(self.multipliers.as_ref());
         let descent = Descent { steps: 80, stride: 0.015, branchings: 0 };
-        self.market.descend(&mut rents, &fates, descent, desk)?;
-        let appraisal = self.market.appraise(&mut rents, &fates, 0, desk)?;
+        self.capacities.descend(&mut multipliers, &fixings, descent, shared)?;
+        let dual_bound = self.capacities.evaluate(&mut multipliers, &fixings, 0, shared)?;
         if self.cuts.len() == MAX_CUTS {
             self.cuts.remove(1);
         }
-        self.cuts.push(appraisal.cut);
-        Ok(self.market.revenue(appraisal.ticks) >= selection.revenue)
+        self.cuts.push(dual_bound.cut);
+        Ok(self.capacities.revenue(dual_bound.ticks) >= selection.revenue)
     }
 }

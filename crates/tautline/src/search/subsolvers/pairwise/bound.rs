@@ -68,7 +68,7 @@ impl Relaxation for MessagePassing {
     }
 
     /// It waits for a good solution, which gives it a limit.
-    fn appetite(&self) -> f64 {
+    fn time_share(&self) -> f64 {
         let searched = self.task.searched.load(Ordering::Relaxed);
         let may_end = self.run.as_ref().is_none_or(|(proof, _)| proof.may_end_within(SEARCH_PER_PROOF * searched));
         match () {

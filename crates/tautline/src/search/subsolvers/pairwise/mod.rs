@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::bound::MessagePassing;
 use crate::domain::IntVar;
-use crate::local::pairwise::network::{Network, Positions};
+use crate::local::pairwise::network::{CostNetwork, Positions};
 use crate::local::pairwise::problem::Variable;
 use crate::local::pairwise::read::{Goal, Reading, read};
 use crate::local::pairwise::schedule::Search;
@@ -41,7 +41,7 @@ pub(super) fn plans(problem: &Problem) -> Option<(WorkerPlan, RelaxationPlan)> {
 
 /// What all threads work on.
 struct Task {
-    network: Arc<Network>,
+    network: Arc<CostNetwork>,
     vars: Vec<IntVar>,
     rest: Option<RestPlan>,
     offset: i128,
@@ -60,7 +60,7 @@ impl Task {
         let root = team.root()?;
         let cap = goal.capped.map_or(i64::MAX, |total| root.ub(total));
         let reading = read(&model.flat, goal, root, &mut clock);
-        let network = reading.as_ref().and_then(|reading| Network::new(&reading.problem, &mut clock));
+        let network = reading.as_ref().and_then(|reading| CostNetwork::new(&reading.problem, &mut clock));
         let rest = reading
             .as_ref()
             .filter(|reading| reading.is_read.iter().flatten().any(|is_read| !is_read))
@@ -75,7 +75,7 @@ impl Task {
         team.spend(clock.ticks);
         let (Reading { problem, vars, offset, .. }, network) = (reading?, Arc::new(network?));
         let hints: HashMap<IntVar, i64> = model.hints().into_iter().collect();
-        let wish = |(var, variable): (_, &Variable)| variable.homes.first().or(hints.get(var)).copied();
+        let wish = |(var, variable): (_, &Variable)| variable.initials.first().or(hints.get(var)).copied();
         let wishes = vars.iter().zip(&problem.variables).map(wish).collect();
         Some(Self { network, vars, rest, offset, cap, wishes, searched: 0.into(), is_spent: false.into() })
     }

@@ -50,7 +50,7 @@ impl CountRule {
 
 /// Usage, offers and rules. Money is counted in grains, the largest amount that divides every price.
 #[derive(Clone, Debug)]
-pub(crate) struct Market {
+pub(crate) struct FlatInstance {
     pub usage: Vec<i64>,
     pub offers: Vec<Offer>,
     pub rules: Vec<CountRule>,
@@ -58,8 +58,8 @@ pub(crate) struct Market {
     pub months: usize,
 }
 
-impl Market {
-    /// No plan costs more than this. It saturates, so that validation can refuse a market by it.
+impl FlatInstance {
+    /// No plan costs more than this. It saturates, so that validation can refuse an instance by it.
     pub fn dearest_bill(&self) -> i64 {
         let standing = self.offers.iter().map(|offer| offer.fee.saturating_mul(offer.max).saturating_add(offer.setup));
         let dearest = |service: usize| self.offers.iter().filter_map(|offer| offer.rates[service]).max().unwrap_or(0);

@@ -6,10 +6,10 @@ use crate::propagate::allocation::Spots;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;
 
-/// Units of a [`Desk`]'s work in one of the engine's ticks.
+/// Units of a [`SharedState`]'s work in one of the engine's ticks.
 pub const WORK_PER_TICK: u64 = 4;
 
-/// Counts the ticks of a set-up that has no [`Desk`], and says whether it goes on.
+/// Counts the ticks of a set-up that has no [`SharedState`], and says whether it goes on.
 pub type Meter<'a> = &'a mut dyn FnMut(u64) -> bool;
 
 /// Counts a pass over so many slots.
@@ -31,7 +31,7 @@ pub trait Spend {
 }
 
 /// What a search needs of whatever runs it.
-pub trait Desk: Spend {
+pub trait SharedState: Spend {
     /// The revenue to beat: that of the best plan so far, or -1.
     fn best(&self) -> i64;
 

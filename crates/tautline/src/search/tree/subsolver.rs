@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Tree;
 use crate::propagate::Halt;
 use crate::relax::Relaxation;
-use crate::search::portfolio::{Lane, Member, Team, Turn};
+use crate::search::portfolio::{Member, Subsolver, Team, Turn};
 use crate::search::searcher::Role;
 
 /// A tree with this share or more has a long first turn, of about a tenth of a second. Most end within it, and so never
@@ -34,27 +34,27 @@ impl RelaxationPlan {
     }
 }
 
-pub(in crate::search) struct TreeLane<'a> {
+pub(in crate::search) struct TreeSubsolver<'a> {
     plan: RelaxationPlan,
     relaxation: Option<Box<dyn Relaxation>>,
     /// From the first turn in which the relaxation wants time.
     started: Option<(Member<'a>, Tree)>,
 }
 
-impl<'a> TreeLane<'a> {
+impl<'a> TreeSubsolver<'a> {
     pub fn new(plan: RelaxationPlan) -> Self {
         Self { plan, relaxation: None, started: None }
     }
 }
 
-impl<'a> Lane<'a> for TreeLane<'a> {
+impl<'a> Subsolver<'a> for TreeSubsolver<'a> {
     fn turn(&mut self, team: &mut Team<'a>) -> Result<Turn, Halt> {
         let is_made = self.relaxation.is_some();
         if !is_made {
             self.relaxation = (self.plan.make)(team);
         }
         let Some(relaxation) = &mut self.relaxation else { return Ok(Turn::Finished) };
-        if !is_made && relaxation.appetite() <= 0.0 {
+        if !is_made && relaxation.time_share() <= 0.0 {
             return Ok(Turn::Continue);
         }
         let is_long = !is_made && self.plan.share >= LEADING_SHARE;
@@ -86,7 +86,7 @@ impl<'a> Lane<'a> for TreeLane<'a> {
         self.plan.share
             * match &self.relaxation {
                 _ if self.started.as_ref().is_some_and(|(_, tree)| tree.is_stuck()) => STUCK_SHARE,
-                Some(relaxation) if relaxation.appetite() > 0.0 => relaxation.appetite().min(1.0),
+                Some(relaxation) if relaxation.time_share() > 0.0 => relaxation.time_share().min(1.0),
                 Some(_) => 0.0,
                 None => 1.0,
             }

@@ -1,7 +1,7 @@
 //! Finds the temperatures at which a problem freezes, from one quick cooling through all of them.
 
 use super::anneal::{Anneal, SWEEPS_PER_STEP, Temperatures};
-use super::network::Network;
+use super::network::CostNetwork;
 use super::state::State;
 
 /// A unit counts as frozen once it takes up less heat in a visit than this share of the temperature.
@@ -9,22 +9,22 @@ const FROZEN_UPTAKE: f64 = 0.05;
 /// A slow cooling finds improvements down to this share of the temperature at which a quick one freezes.
 const COLD_SHARE: f64 = 0.3;
 
-pub(super) struct Pilot {
+pub(super) struct Calibration {
     /// For each unit, the lowest temperature at which it was not frozen, or zero.
     freezing: Vec<f64>,
     /// Its recent uptake of heat.
     uptake: Vec<f64>,
 }
 
-impl Pilot {
+impl Calibration {
     pub const STEPS: f64 = 60.0;
 
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &CostNetwork) -> Self {
         Self { freezing: vec![0.0; network.units.len()], uptake: vec![0.0; network.units.len()] }
     }
 
     /// From where the highest cost hardly matters to where the lowest one does.
-    pub fn temperatures(network: &Network) -> Temperatures {
+    pub fn temperatures(network: &CostNetwork) -> Temperatures {
         let (lowest, highest) = (f64::from(network.cost_range.0), f64::from(network.cost_range.1));
         let cold = (lowest / 8.0).max(highest * 1e-8);
         Temperatures { hot: highest, cold, frozen: cold / 2.0 }
@@ -42,7 +42,7 @@ impl Pilot {
     }
 
     /// The range in which those units freeze that end up paying, started high enough to undo the larger costs paid.
-    pub fn conclude(&self, network: &Network, state: &State) -> Temperatures {
+    pub fn conclude(&self, network: &CostNetwork, state: &State) -> Temperatures {
         let widest = Self::temperatures(network);
         let weighted =
             self.freezing.iter().enumerate().filter(|&(_, &freezing)| freezing > 0.0).map(|(unit, &freezing)| {
@@ -58,11 +58,11 @@ impl Pilot {
 }
 
 /// Each single cost above zero. Pairs come once from either end, so a unit's own cost comes twice.
-fn costs_paid<'a>(network: &'a Network, state: &'a State) -> impl Iterator<Item = f64> + 'a {
+fn costs_paid<'a>(network: &'a CostNetwork, state: &'a State) -> impl Iterator<Item = f64> + 'a {
     let position = |unit: usize| state.positions[unit] as usize;
     let of_unit = move |unit: usize| {
         let own = network.base[network.units[unit].private_start() + position(unit)];
-        let with = move |(other, bond, end)| network.pair_cost(bond, end, position(unit), position(other));
+        let with = move |(other, edge, end)| network.pair_cost(edge, end, position(unit), position(other));
         network.neighbours(unit).filter_map(with).chain([own; 2])
     };
     (0..network.units.len()).flat_map(of_unit).filter(|&cost| cost > 0).map(f64::from)
