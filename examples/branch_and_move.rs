@@ -95,7 +95,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let plain = model.solve(Limits::seconds(10))?;
 
     let moves = Exchanges { picks: network.amounts().to_vec() };
-    model.strategy_mut().branch(BranchAndMove::new(network.amounts(), Flow::new(&ranges)?, moves));
+    model.strategy_mut().branch(BranchAndMove::new(network.amounts(), Flow::new(&ranges)?, moves).nearest_first());
     let guided = model.solve(Limits::seconds(10))?;
 
     let deal = guided.solution().ok_or("no deal")?;

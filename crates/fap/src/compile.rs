@@ -113,7 +113,11 @@ fn build<'a>(
         model.add(Lit::FALSE);
     }
 
-    let usual = if options.method.is_constructive() { Heuristic::Dsatur } else { Heuristic::Activity };
+    let usual = match options.method {
+        Method::Portfolio | Method::Complete => Heuristic::Activity,
+        Method::Dsatur | Method::VariableDepth => Heuristic::Dsatur,
+        Method::Tightening | Method::TighteningAndDepth => Heuristic::SmallestDomain,
+    };
     let heuristic = options.heuristic.unwrap_or(usual);
     let mut started = (0..channels.len()).flat_map(|cell| options.started(instance, cell));
     let has_start = started.any(|trx| matches!(trx, Trx::Changeable(_)));

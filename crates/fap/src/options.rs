@@ -16,7 +16,7 @@ pub enum Objective {
     Feasible,
 }
 
-/// How to search. The last three are Schulz's (2003); they run on one thread, and end when they have nothing left to try.
+/// How to search. The last four are Schulz's (2003); they run on one thread, and end when they have nothing left to try.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -27,10 +27,13 @@ pub enum Method {
     Complete,
     /// One construction by DSATUR with Costs.
     Dsatur,
-    /// A binary search for the lowest [threshold](Options::threshold) that leaves a plan, with a construction at each.
+    /// A binary search for the lowest threshold that leaves a plan, with a construction by Smallest Domain Size at each. Two cells
+    /// are kept apart if their ratings in both directions add up to more.
     Tightening,
     /// Variable Depth Search, from the [start](Options::start) or from a construction, to a local optimum.
     VariableDepth,
+    /// `Tightening`, and then Variable Depth Search from its last plan.
+    TighteningAndDepth,
 }
 
 impl Method {
@@ -48,7 +51,7 @@ pub enum Heuristic {
     Activity,
     /// The fewest channels left, then the larger cell; the channel that the network uses least.
     SmallestDomain,
-    /// The most channels lost to others, then the greatest separation from TRXs still open; the lowest channel.
+    /// The most channels that are blocked or lost to others, then the greatest separation from TRXs still open; the lowest channel.
     TColoring,
     /// DSATUR with Costs: the fewest channels left, then the dearest ones; the cheapest channel.
     Dsatur,

@@ -44,7 +44,7 @@ pub(crate) struct Separation {
 }
 
 impl Separation {
-    fn uniform(cells: [usize; 2], distance: u16, cause: Cause) -> Self {
+    pub(crate) fn uniform(cells: [usize; 2], distance: u16, cause: Cause) -> Self {
         Separation { cells, distances: [[distance; 2]; 2], cause }
     }
 

@@ -95,7 +95,7 @@ fn build(instance: &Instance, options: &Options, limits: &Limits) -> Option<Comp
         }
     } else if let Ok(support) = feasible_flow(&ranges, meter).ok()? {
         let moves = Exchanges::new(Arc::clone(week), Arc::new(routes), Arc::clone(&vars.spots), Arc::clone(&vars.met));
-        model.strategy_mut().branch(BranchAndMove::new(network.amounts(), support, moves));
+        model.strategy_mut().branch(BranchAndMove::new(network.amounts(), support, moves).nearest_first());
     }
     model.add(conflict.is_none());
     // Neighbourhoods of single spots are too small to change what is met.

@@ -92,6 +92,8 @@ enum Method {
     Tightening,
     /// Variable Depth Search from --start or from DSATUR with Costs (GSM)
     VariableDepth,
+    /// Tightening, and then Variable Depth Search (GSM)
+    TighteningAndDepth,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -124,6 +126,7 @@ impl SolveArgs {
             Some(Method::Dsatur) => gsm::Method::Dsatur,
             Some(Method::Tightening) => gsm::Method::Tightening,
             Some(Method::VariableDepth) => gsm::Method::VariableDepth,
+            Some(Method::TighteningAndDepth) => gsm::Method::TighteningAndDepth,
         };
         let mut options =
             gsm::Options::new().method(method).cliques(self.cliques).ordered(self.ordered).sums(self.sums);

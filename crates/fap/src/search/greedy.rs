@@ -67,7 +67,7 @@ impl Greedy {
         let (var, cell) = (self.graph.vars[trx], self.graph.cell(trx));
         let left = node.size(var) as i64;
         match self.heuristic {
-            Heuristic::TColoring => [left - cell.channels.len() as i64, -self.spacing[trx], 0],
+            Heuristic::TColoring => [left, -self.spacing[trx], 0],
             Heuristic::Dsatur => [left, -self.load.total(&self.graph, trx, node), -self.spacing[trx]],
             _ => [left, -(cell.trxs.len() as i64), 0],
         }

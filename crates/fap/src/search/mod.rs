@@ -12,8 +12,8 @@ use tautline::{Strategy, Team, Turn, Worker};
 pub(crate) use self::graph::{InterferenceGraph, Load};
 pub(crate) use self::greedy::Greedy;
 use crate::compile::{minimise_interference, separate};
-use crate::separation::{above, merged};
-use crate::{Compiled, Error, Formulation, Instance, Method, Objective};
+use crate::separation::{Cause, Separation};
+use crate::{Compiled, Error, Formulation, Method, Objective};
 
 /// A threshold at which the construction meets so many conflicts counts as too low.
 const PROBE_CONFLICTS: u64 = 1000;
@@ -30,7 +30,6 @@ pub(crate) fn construct_and_improve(
     base.strategy_mut().alternate(true);
     let worker = Construction {
         method: compiled.options.method,
-        instance: Arc::new(compiled.instance.clone()),
         channels: compiled.channels.clone(),
         graph: graph.clone(),
         base,
@@ -54,7 +53,6 @@ pub(crate) fn construct_and_improve(
 #[derive(Clone)]
 struct Construction {
     method: Method,
-    instance: Arc<Instance>,
     channels: Vec<Vec<IntVar>>,
     graph: Arc<InterferenceGraph>,
     /// The model without costs, which would only slow a construction down.
@@ -67,7 +65,11 @@ impl Worker for Construction {
     fn run(&mut self, team: &mut Team) -> Turn {
         match (self.construct(&self.base.clone(), None, team), self.method) {
             (Err(Status::Infeasible), _) => team.prove_infeasible(),
-            (Ok(_), Method::Tightening) => self.tighten(team),
+            (Ok(channels), Method::Tightening) => drop(self.tighten(channels, team)),
+            (Ok(channels), Method::TighteningAndDepth) => {
+                let channels = self.tighten(channels, team);
+                variable_depth::improve(&self.graph, channels, team);
+            }
             (Ok(channels), Method::VariableDepth) => variable_depth::improve(&self.graph, channels, team),
             _ => {}
         }
@@ -90,23 +92,27 @@ impl Construction {
         Ok(channels)
     }
 
-    /// Searches the ratings for the lowest threshold at which the construction succeeds.
-    fn tighten(&mut self, team: &mut Team) {
-        let instance = self.instance.clone();
-        let mut ratings: Vec<_> =
-            instance.relations().flat_map(|(_, r)| instance.significant(r)).chain([0.0]).collect();
-        ratings.sort_by(f64::total_cmp);
-        ratings.dedup();
-        let (mut low, mut high) = (0, ratings.len() - 1);
+    /// Searches the costs of pairs for the lowest threshold at which the construction succeeds. Returns the last plan.
+    fn tighten(&mut self, mut channels: Vec<i64>, team: &mut Team) -> Vec<i64> {
+        let graph = Arc::clone(&self.graph);
+        let mut thresholds: Vec<i64> = graph.costs.iter().flat_map(|pair| pair.costs).chain([0]).collect();
+        thresholds.sort_unstable();
+        thresholds.dedup();
+        let (mut low, mut high) = (0, thresholds.len() - 1);
         while low < high && !team.stopped() {
-            let middle = low.midpoint(high);
-            let mut model = self.base.clone();
-            for separation in merged(above(&instance, ratings[middle])) {
+            let (middle, mut model) = (low.midpoint(high), self.base.clone());
+            for pair in &graph.costs {
+                let Some(gap) = pair.costs.iter().rposition(|&cost| cost > thresholds[middle]) else { continue };
+                let separation = Separation::uniform(pair.cells, gap as u16 + 1, Cause::Intolerable);
                 if separate(&self.channels, &separation, Formulation::Cell, &self.limits, |c| model.add(c)).is_none() {
-                    return;
+                    return channels;
                 }
             }
-            if self.construct(&model, Some(PROBE_CONFLICTS), team).is_ok() { high = middle } else { low = middle + 1 }
+            match self.construct(&model, Some(PROBE_CONFLICTS), team) {
+                Ok(tighter) => (channels, high) = (tighter, middle),
+                Err(_) => low = middle + 1,
+            }
         }
+        channels
     }
 }

@@ -8,8 +8,14 @@ use tautline_fap::{
 
 use crate::brief;
 
-const METHODS: [Method; 5] =
-    [Method::Portfolio, Method::Complete, Method::Dsatur, Method::Tightening, Method::VariableDepth];
+const METHODS: [Method; 6] = [
+    Method::Portfolio,
+    Method::Complete,
+    Method::Dsatur,
+    Method::Tightening,
+    Method::VariableDepth,
+    Method::TighteningAndDepth,
+];
 
 fn cancelled() -> Limits {
     let cancel = Cancel::new();

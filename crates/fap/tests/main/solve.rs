@@ -6,8 +6,14 @@ use tautline_fap::{
 
 use crate::brief;
 
-const METHODS: [Method; 5] =
-    [Method::Portfolio, Method::Complete, Method::Dsatur, Method::Tightening, Method::VariableDepth];
+const METHODS: [Method; 6] = [
+    Method::Portfolio,
+    Method::Complete,
+    Method::Dsatur,
+    Method::Tightening,
+    Method::VariableDepth,
+    Method::TighteningAndDepth,
+];
 
 fn town() -> Instance {
     Generator::new().sites(6).channels(30).seed(2).generate().unwrap()
@@ -35,6 +41,8 @@ fn each_step_of_schulz_lowers_the_interference() {
     let constructed = cost(Options::new().method(Method::Dsatur));
     let improved = cost(Options::new().method(Method::VariableDepth));
     assert!(any > constructed && constructed > improved, "{any} {constructed} {improved}");
+    let at_its_end = |method| solve(&instance, &Options::new().method(method), Limits::none()).unwrap().objective();
+    assert!(at_its_end(Method::TighteningAndDepth) < at_its_end(Method::Tightening));
     let blind = Options::new().heuristic(Heuristic::TColoring);
     assert!(cost(blind.clone().method(Method::Tightening)) < cost(blind.method(Method::Dsatur)));
 }

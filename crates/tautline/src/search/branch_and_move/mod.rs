@@ -55,7 +55,7 @@ pub trait Moves<S: Support>: Clone + Send + Sync + 'static {
 /// (Benoist, Bourreau and Rottembourg, 2007).
 ///
 /// At each node it repairs the support, improves it by [`Moves`] without touching a domain, and records it if it is a
-/// better solution. Then it takes the violated constraint that is nearest to satisfaction, and branches on a decision
+/// better solution. Then it takes the violated constraint that is farthest from satisfaction, and branches on a decision
 /// that corrects it, and later on the negation. Where none can be corrected, it branches towards the support. The search
 /// stays complete whatever the moves do.
 #[derive(Clone, Debug)]
@@ -71,11 +71,18 @@ pub struct BranchAndMove<S, M> {
 impl<S: Support, M: Moves<S>> BranchAndMove<S, M> {
     /// `support` gives values to `vars`, the variables of the main constraint.
     pub fn new(vars: &[IntVar], support: S, moves: M) -> Self {
-        Self { vars: vars.into(), support, moves, farthest_first: false, proposed: None }
+        Self { vars: vars.into(), support, moves, farthest_first: true, proposed: None }
     }
 
-    /// Corrects the constraint that is farthest from satisfaction first. That fails sooner, which suits constraints
-    /// that must all hold.
+    /// Corrects the constraint that is nearest to satisfaction first. That suits soft constraints, where meeting one is
+    /// worth more than nearing two.
+    #[must_use]
+    pub fn nearest_first(self) -> Self {
+        Self { farthest_first: false, ..self }
+    }
+
+    /// Corrects the constraint that is farthest from satisfaction first, as is the default. That fails sooner, which suits
+    /// constraints that must all hold.
     #[must_use]
     pub fn farthest_first(self) -> Self {
         Self { farthest_first: true, ..self }

@@ -73,7 +73,7 @@ fn the_search_is_complete_whatever_the_moves_say() {
 
         let moves = Exchanges { cells: cells.clone(), costs: ranges.costs().to_vec(), is_honest: seed % 3 > 0 };
         let brancher = BranchAndMove::new(&cells, Flow::new(&ranges).unwrap(), moves);
-        let brancher = if rng.bool() { brancher.farthest_first() } else { brancher };
+        let brancher = if rng.bool() { brancher.nearest_first() } else { brancher };
         model.strategy_mut().branch(brancher).learning(seed % 2 == 0);
         assert_eq!(model.solutions(Limits::none()).unwrap().count(), all.len());
         model.minimize(weighted_sum(ranges.costs(), &cells));
