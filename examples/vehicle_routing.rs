@@ -26,8 +26,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .optional(1..STOPS);
     let mut model = Model::new();
     let routes = model.routes(&fleet);
-    // The routes are variables like any other: stop 2 is served after stop 1, and by us.
-    model.add(routes.visits(1) & routes.visits(2) & routes.times()[1].lt(routes.times()[2]));
+    // The routes are variables like any other: stop 1 is served after stop 2, and both by us.
+    model.add(routes.visits(1) & routes.visits(2) & routes.times()[2].lt(routes.times()[1]));
     model.minimize(routes.cost(minutes) + COURIER * sum((1..STOPS).map(|stop| !routes.visits(stop))));
 
     let outcome = model.solve(Limits::seconds(2))?;
