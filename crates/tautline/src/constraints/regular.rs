@@ -95,7 +95,7 @@ pub fn regular(values: impl IntoIterator<Item = impl Into<Expr>>, automaton: &Au
     }
     let automaton = automaton.clone();
     by_sign("regular", exprs(values), move |builder, vars, holds| match automaton.unroll(builder, vars) {
-        None => Ok((!holds).into()),
+        None => Ok(Constraint::constant(!holds)),
         Some(layers) if holds => accept(builder, vars, &numbered(&layers)),
         Some(layers) => reject(builder, vars, &numbered(&layers)),
     })
@@ -164,6 +164,15 @@ mod tests {
                 vars.iter().try_fold(0, step).is_some_and(|end| automaton.accepting.contains(&end))
             })
         });
+    }
+
+    #[test]
+    fn an_earlier_comparison_of_handles_is_no_error() {
+        let mut model = Model::new();
+        let vars = model.int_vars(2, 0..=1);
+        let (rejecting, solution) = (regular(&vars, &Automaton::new(0)), model.solve(crate::Limits::none()).unwrap());
+        assert!(!PartialEq::eq(&&vars[0], &&vars[1]));
+        assert_eq!(solution.solution().unwrap().satisfies(rejecting), Some(false));
     }
 
     #[test]
