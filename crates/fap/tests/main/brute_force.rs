@@ -50,14 +50,7 @@ fn any_options(rng: &mut Rng, method: Method) -> Options {
 /// Solves by every method, and compares with the best of the `allowed` plans.
 fn compare(instance: &Instance, rng: &mut Rng, adjust: impl Fn(Options) -> Options, allowed: impl Fn(&Plan) -> bool) {
     let least = least_interference(instance, &allowed);
-    for method in [
-        Method::Portfolio,
-        Method::Complete,
-        Method::Dsatur,
-        Method::Tightening,
-        Method::VariableDepth,
-        Method::TighteningAndDepth,
-    ] {
+    for method in crate::METHODS {
         let options = adjust(any_options(rng, method));
         let answer = solve(instance, &options, Settings::from(Limits::seconds(20)).seed(rng.u64(..))).unwrap();
         let Some(least) = least else {

@@ -6,16 +6,8 @@ use tautline_fap::{
     Cell, Generator, Instance, Method, Objective, Options, Plan, Relation, celar, check, compile, solve,
 };
 
+use crate::METHODS;
 use crate::brief;
-
-const METHODS: [Method; 6] = [
-    Method::Portfolio,
-    Method::Complete,
-    Method::Dsatur,
-    Method::Tightening,
-    Method::VariableDepth,
-    Method::TighteningAndDepth,
-];
 
 fn cancelled() -> Limits {
     let cancel = Cancel::new();

@@ -4,16 +4,8 @@ use tautline_fap::{
     compile, solve,
 };
 
+use crate::METHODS;
 use crate::brief;
-
-const METHODS: [Method; 6] = [
-    Method::Portfolio,
-    Method::Complete,
-    Method::Dsatur,
-    Method::Tightening,
-    Method::VariableDepth,
-    Method::TighteningAndDepth,
-];
 
 fn town() -> Instance {
     Generator::new().sites(6).channels(30).seed(2).generate().unwrap()
