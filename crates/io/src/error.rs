@@ -59,6 +59,11 @@ impl Error {
         Self::new(ErrorKind::Invalid, cause)
     }
 
+    /// An error of the kind [`ErrorKind::Duplicate`] about `name`.
+    pub fn given_twice(name: &str) -> Self {
+        Self::new(ErrorKind::Duplicate, format!("{} is given twice", crate::quoted(name)))
+    }
+
     /// The operating system's refusal of `file`.
     pub fn io(file: impl AsRef<Path>, error: &std::io::Error) -> Self {
         Self::new(ErrorKind::Io(error.kind()), error.to_string()).in_file(file)

@@ -28,27 +28,19 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// The answer when a limit is reached before there is a model.
-    pub(crate) fn without_search(start: Option<Alternative>, options: &Options) -> Answer {
-        Answer {
-            status: if start.is_some() { Status::Feasible } else { Status::Unknown },
-            best: start,
-            bound: None,
-            alternatives: Vec::new(),
-            alternatives_complete: options.alternatives == 0,
-            conflict: None,
-            stats: Stats::default(),
-            history: Vec::new(),
-        }
+    /// The answer before any search.
+    pub(crate) fn unknown(options: &Options) -> Answer {
+        let (best, bound, alternatives, conflict, stats, history) = Default::default();
+        let (status, alternatives_complete) = (Status::Unknown, options.alternatives == 0);
+        Answer { status, best, bound, alternatives, alternatives_complete, conflict, stats, history }
     }
 
-    /// Takes the valid `start` as the best plan, unless the search has found a cheaper one.
-    pub(crate) fn keep_unless_beaten(&mut self, start: Alternative) {
-        if self.objective().is_none_or(|total| total >= start.bill.total()) {
-            self.best = Some(start);
-        }
-        if self.status == Status::Unknown {
-            self.status = Status::Feasible;
+    /// Takes a valid `start` as the best plan, unless the search has found a cheaper one.
+    pub(crate) fn unless_beaten_by(self, start: Option<Alternative>) -> Answer {
+        match start.filter(|start| self.objective().is_none_or(|total| total >= start.bill.total())) {
+            None => self,
+            best if self.status == Status::Unknown => Answer { status: Status::Feasible, best, ..self },
+            best => Answer { best, ..self },
         }
     }
 

@@ -5,7 +5,9 @@ use std::fmt::{self, Display};
 
 use tautline_io::quoted;
 
-use crate::{Bill, Condition, Contract, ContractBill, Instance, Money, Plan, Rule, ServiceBill, Subject, units};
+use crate::{
+    Bill, Condition, Contract, ContractBill, Instance, Money, Plan, Rule, Service, ServiceBill, Subject, units,
+};
 
 /// One way in which a plan is not valid.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,10 +48,9 @@ impl Violation {
     fn write(&self, f: &mut fmt::Formatter<'_>, places: u32) -> fmt::Result {
         let shown = |steps: &i64| units::from_steps(*steps, places);
         match self {
-            Violation::TooFine { unit_places } => write!(
-                f,
-                "the plan's units have more than the {unit_places} decimal places of the usage and the offers"
-            ),
+            Violation::TooFine { unit_places: most } => {
+                write!(f, "the plan's units have more than the {most} decimal places of the usage and the offers")
+            }
             Violation::InSteps { unit_places, violation } => violation.write(f, (*unit_places).min(units::MOST_PLACES)),
             Violation::UnknownContract { contract } => write!(f, "there is no contract {}", quoted(contract)),
             Violation::UnknownService { service } => write!(f, "there is no service {}", quoted(service)),
@@ -64,22 +65,12 @@ impl Violation {
                 write!(f, "{} carries {} units, but its caps allow {}", quoted(contract), shown(units), shown(room))
             }
             Violation::NoRate { contract, service, extra } => {
-                write!(
-                    f,
-                    "{} has no rate for {}, but carries {} units above its allowance",
-                    quoted(contract),
-                    quoted(service),
-                    shown(extra)
-                )
+                let (contract, service, extra) = (quoted(contract), quoted(service), shown(extra));
+                write!(f, "{contract} has no rate for {service}, but carries {extra} units above its allowance")
             }
             Violation::Usage { service, carried, usage } => {
-                write!(
-                    f,
-                    "{} units of {} are carried, but its usage is {}",
-                    shown(carried),
-                    quoted(service),
-                    shown(usage)
-                )
+                let (carried, usage) = (shown(carried), shown(usage));
+                write!(f, "{carried} units of {} are carried, but its usage is {usage}", quoted(service))
             }
             Violation::Rule { index, rule } => write!(f, "rule {} is broken: {rule}", index + 1),
         }
@@ -104,19 +95,14 @@ pub(crate) struct Ledger<'a> {
     instance: &'a Instance,
     counts: Vec<i64>,
     carried: Vec<i64>,
-    bill: Bill,
+    parts: Vec<ContractBill>,
     violations: Vec<Violation>,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(instance: &'a Instance, plan: &Plan) -> Ledger<'a> {
-        let mut ledger = Ledger {
-            instance,
-            counts: vec![0; instance.contracts.len()],
-            carried: vec![0; instance.services.len()],
-            bill: Bill { contracts: Vec::new() },
-            violations: Vec::new(),
-        };
+        let (counts, carried) = (vec![0; instance.contracts.len()], vec![0; instance.services.len()]);
+        let mut ledger = Ledger { instance, counts, carried, parts: Vec::new(), violations: Vec::new() };
         if plan.unit_places > instance.unit_places {
             ledger.violations.push(Violation::TooFine { unit_places: instance.unit_places });
             return ledger;
@@ -125,13 +111,9 @@ impl<'a> Ledger<'a> {
         for (index, (contract, units)) in instance.contracts.iter().zip(&units).enumerate() {
             ledger.price(contract, ledger.counts[index], units);
         }
-        for (service, &carried) in instance.services.iter().zip(&ledger.carried) {
-            if carried != service.usage {
-                ledger.violations.push(Violation::Usage {
-                    service: service.name.clone(),
-                    carried,
-                    usage: service.usage,
-                });
+        for (&Service { ref name, usage, .. }, &carried) in instance.services.iter().zip(&ledger.carried) {
+            if carried != usage {
+                ledger.violations.push(Violation::Usage { service: name.clone(), carried, usage });
             }
         }
         ledger
@@ -139,22 +121,13 @@ impl<'a> Ledger<'a> {
 
     pub fn into_bill(self) -> Result<Bill, Vec<Violation>> {
         let unit_places = self.instance.unit_places;
-        let in_steps = |violation: Violation| match violation {
-            Violation::NegativeUnits { .. }
-            | Violation::Cap { .. }
-            | Violation::NoRate { .. }
-            | Violation::Usage { .. }
-                if unit_places > 0 =>
-            {
-                Violation::InSteps { unit_places, violation: Box::new(violation) }
-            }
-            _ => violation,
+        let in_steps = |own: Violation| {
+            use Violation::{Cap, InSteps, NegativeUnits, NoRate, Usage};
+            let has_units = matches!(own, NegativeUnits { .. } | Cap { .. } | NoRate { .. } | Usage { .. });
+            if has_units && unit_places > 0 { InSteps { unit_places, violation: Box::new(own) } } else { own }
         };
-        if self.violations.is_empty() {
-            Ok(self.bill)
-        } else {
-            Err(self.violations.into_iter().map(in_steps).collect())
-        }
+        let violations: Vec<_> = self.violations.into_iter().map(in_steps).collect();
+        if violations.is_empty() { Ok(Bill { contracts: self.parts }) } else { Err(violations) }
     }
 
     /// Looks up the plan's names, and returns the units of each service on each contract.
@@ -173,11 +146,10 @@ impl<'a> Ledger<'a> {
             match (contract_names.get(contract), service_names.get(service)) {
                 (None, _) => _ = unknown_contracts.insert(contract),
                 (_, None) => _ = unknown_services.insert(service),
-                _ if units < 0 => self.violations.push(Violation::NegativeUnits {
-                    contract: contract.into(),
-                    service: service.into(),
-                    units,
-                }),
+                _ if units < 0 => {
+                    let (contract, service) = (contract.into(), service.into());
+                    self.violations.push(Violation::NegativeUnits { contract, service, units });
+                }
                 _ if units == 0 => {}
                 (Some(contract), Some(service)) => {
                     for sum in [by_contract[contract].entry(service).or_insert(0), &mut self.carried[service]] {
@@ -186,10 +158,9 @@ impl<'a> Ledger<'a> {
                 }
             }
         }
-        self.violations
-            .extend(unknown_contracts.into_iter().map(|name| Violation::UnknownContract { contract: name.into() }));
-        self.violations
-            .extend(unknown_services.into_iter().map(|name| Violation::UnknownService { service: name.into() }));
+        let contracts = unknown_contracts.into_iter().map(|name| Violation::UnknownContract { contract: name.into() });
+        let services = unknown_services.into_iter().map(|name| Violation::UnknownService { service: name.into() });
+        self.violations.extend(contracts.chain(services));
         by_contract
     }
 
@@ -210,7 +181,7 @@ impl<'a> Ledger<'a> {
         let included: HashMap<&str, i64> =
             contract.included.iter().map(|(name, units)| (name.as_str(), *units)).collect();
         let rates: HashMap<&str, Money> = contract.rates.iter().map(|(name, rate)| (name.as_str(), *rate)).collect();
-        let mut services = Vec::new();
+        let (mut services, unit_places) = (Vec::new(), self.instance.unit_places);
         for (&service, &units) in units {
             let service = &self.instance.service_names[service];
             let extra = (units - included.get(service).map_or(0, |each| each.saturating_mul(count))).max(0);
@@ -218,21 +189,10 @@ impl<'a> Ledger<'a> {
             if extra > 0 && rate.is_none() {
                 self.violations.push(Violation::NoRate { contract: name(), service: service.into(), extra });
             }
-            services.push(ServiceBill {
-                service: service.into(),
-                units,
-                extra,
-                rate,
-                unit_places: self.instance.unit_places,
-            });
+            services.push(ServiceBill { service: service.into(), units, extra, rate, unit_places });
         }
-        self.bill.contracts.push(ContractBill {
-            contract: name(),
-            copies: count,
-            fee: contract.fee,
-            setup: contract.setup,
-            services,
-        });
+        let (fee, setup) = (contract.fee, contract.setup);
+        self.parts.push(ContractBill { contract: name(), copies: count, fee, setup, services });
     }
 
     fn keeps(&self, rule: &Rule) -> bool {

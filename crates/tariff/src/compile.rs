@@ -41,12 +41,8 @@ pub(crate) fn compile_within(
     }
     let mut flat = Arc::clone(&instance.flat);
     // A dearer plan may differ only by copies that are of no use.
-    for (place, _) in instance
-        .contracts
-        .iter()
-        .enumerate()
-        .filter(|(_, own)| own.max == Contract::UNLIMITED && options.alternatives > 0)
-    {
+    let is_extended = |place: &usize| options.alternatives > 0 && instance.contracts[*place].max == Contract::UNLIMITED;
+    for place in (0..instance.contracts.len()).filter(is_extended) {
         let max = &mut Arc::make_mut(&mut flat).offers[place].max;
         *max = (*max + options.alternatives.min(MAX_COPIES as usize) as i64).min(MAX_COPIES);
     }
@@ -68,9 +64,8 @@ fn hint(model: &mut Model, instance: &Instance, variables: &Variables, plan: &Pl
     let counts: Vec<i64> = instance.contracts.iter().map(|contract| plan.count(&contract.name)).collect();
     let mut spread = vec![vec![0; instance.services.len()]; counts.len()];
     for (contract, service, units) in plan.usage() {
-        if let Some((contract, service)) =
-            instance.contract_names.get(contract).zip(instance.service_names.get(service))
-        {
+        let places = instance.contract_names.get(contract).zip(instance.service_names.get(service));
+        if let Some((contract, service)) = places {
             spread[contract][service] += plan.in_steps_of(instance, units).unwrap_or(0);
         }
     }
@@ -205,9 +200,7 @@ fn add_units(model: &mut Model, flat: &FlatInstance, variables: &mut Variables, 
         charges.extend([offer.fee * count, offer.setup * signed]);
         let mut carried = Vec::new();
         for ((&usage, &included), &rate) in flat.usage.iter().zip(&offer.included).zip(&offer.rates) {
-            if limits.is_reached() {
-                return None;
-            }
+            (!limits.is_reached()).then_some(())?;
             let most = if rate.is_none() { usage.min(included * offer.max) } else { usage };
             let all = model.int_var(0..=most);
             let extra = match (rate, included) {
@@ -228,9 +221,7 @@ fn add_units(model: &mut Model, flat: &FlatInstance, variables: &mut Variables, 
         units.push(carried);
     }
     for (service, &usage) in flat.usage.iter().enumerate() {
-        if limits.is_reached() {
-            return None;
-        }
+        (!limits.is_reached()).then_some(())?;
         model.add(sum(units.iter().map(|carried| carried[service].all)).eq(usage));
     }
     model.add(sum(charges).eq(*bill));

@@ -83,12 +83,7 @@ pub(crate) fn explain(instance: &Instance, edited: bool, rounds: &mut Rounds) ->
 }
 
 fn restricted(flat: &FlatInstance, parts: &[Part]) -> FlatInstance {
-    let mut restricted = FlatInstance {
-        usage: vec![0; flat.usage.len()],
-        offers: flat.offers.clone(),
-        rules: Vec::new(),
-        months: flat.months,
-    };
+    let mut restricted = FlatInstance { usage: vec![0; flat.usage.len()], rules: Vec::new(), ..flat.clone() };
     for &part in parts {
         match part {
             Part::Service(service) => restricted.usage[service] = flat.usage[service],

@@ -35,6 +35,10 @@ pub struct Contract {
 }
 
 impl Service {
+    pub(crate) fn new(name: impl Into<String>, usage: i64) -> Service {
+        Service { name: name.into(), usage, monthly: Vec::new() }
+    }
+
     /// The average is rounded to the nearest unit.
     pub(crate) fn of_months(name: String, monthly: Vec<i64>) -> Service {
         let (total, months) =

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use tautline::prelude::*;
 
+use crate::validate::MAX_COPIES;
+
 /// A contract, with one entry for each service in `included` and `rates`.
 #[derive(Clone, Debug)]
 pub(crate) struct Offer {
@@ -80,35 +82,20 @@ impl FlatInstance {
 
     /// For the offer that comes next: more copies than these carry no more, and help no rule to hold.
     pub fn useful_copies(&self, offer: &Offer) -> i64 {
-        let needs = self
-            .usage
-            .iter()
-            .copied()
-            .zip(offer.included.iter().copied())
-            .chain(offer.cap.map(|cap| (self.peak(), cap)));
-        let (mut most, mut rivals) =
-            (needs.filter(|need| need.1 > 0).map(|(usage, each)| (usage - 1) / each + 1).fold(1, i64::max), 0);
+        let needs = self.usage.iter().copied().zip(offer.included.iter().copied());
+        let needs = needs.chain(offer.cap.map(|cap| (self.peak(), cap))).filter(|need| need.1 > 0);
+        let (mut most, mut rivals) = (needs.map(|(usage, each)| (usage - 1) / each + 1).fold(1, i64::max), 0);
+        let own = self.offers.len();
         for rule in &self.rules {
-            match rule {
-                CountRule::TotalAtMost(_) => {}
-                CountRule::AllDifferent(contracts) if contracts.contains(&self.offers.len()) => {
-                    rivals += contracts.len() as i64
-                }
-                CountRule::AllDifferent(_) => {}
+            match *rule {
+                CountRule::AllDifferent(ref contracts) if contracts.contains(&own) => rivals += contracts.len() as i64,
+                CountRule::AllDifferent(_) | CountRule::TotalAtMost(_) => {}
                 CountRule::Implies(cause, effect) => {
-                    let own = |test: &Test| {
-                        if let Test::Count(contract, ends) = *test {
-                            (contract == self.offers.len()).then_some(ends)
-                        } else {
-                            None
-                        }
-                    };
-                    let ends = [cause, effect]
-                        .into_iter()
-                        .filter_map(own)
-                        .flatten()
-                        .filter(|&end| end <= crate::validate::MAX_COPIES);
-                    most = ends.map(|end| end + 1).fold(most, i64::max);
+                    let ends = [cause, effect].into_iter().flat_map(|test| match test {
+                        Test::Count(contract, ends) if contract == own => ends,
+                        _ => [0; 2],
+                    });
+                    most = ends.filter(|&end| end <= MAX_COPIES).map(|end| end + 1).fold(most, i64::max);
                 }
             }
         }
@@ -121,14 +108,10 @@ impl FlatInstance {
         let is_all = services.len() == self.usage.len();
         let supplier = |offer: &Offer| {
             let supplier = if is_all { Supplier::new(offer.setup, offer.fee) } else { Supplier::new(0, 0) };
-            let supplier = supplier
-                .included(offer.included[services.clone()].iter().copied())
-                .rates(offer.rates[services.clone()].iter().copied());
-            offer
-                .cap
-                .map(|cap| cap.saturating_mul(if is_all { self.months as i64 } else { 1 }))
-                .into_iter()
-                .fold(supplier, Supplier::capacity)
+            let supplier = supplier.included(offer.included[services.clone()].iter().copied());
+            let supplier = supplier.rates(offer.rates[services.clone()].iter().copied());
+            let cap = offer.cap.map(|cap| cap.saturating_mul(if is_all { self.months as i64 } else { 1 }));
+            cap.into_iter().fold(supplier, Supplier::capacity)
         };
         Sourcing::new(self.usage[services.clone()].iter().copied(), self.offers.iter().map(supplier))
     }

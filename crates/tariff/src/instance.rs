@@ -86,7 +86,7 @@ pub struct InstanceBuilder {
 impl InstanceBuilder {
     /// Adds a service of which `usage` units are used each month.
     pub fn service(mut self, name: impl Into<String>, usage: i64) -> InstanceBuilder {
-        self.services.push(Service { name: name.into(), usage, monthly: Vec::new() });
+        self.services.push(Service::new(name, usage));
         self
     }
 
@@ -120,6 +120,6 @@ impl InstanceBuilder {
 
     /// Refuses a negative amount, an unknown or repeated name, and a size past the limits.
     pub fn build(self) -> Result<Instance, Error> {
-        Ok(validate::instance(self)?)
+        Ok(validate::instance(self, None)?)
     }
 }

@@ -140,16 +140,3 @@ impl Sum for Money {
         amounts.fold(Money::ZERO, Money::add)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn amounts_print_exactly() {
-        for text in ["0.00", "29.99", "50.10", "0.125", "0.0001", "-0.0101", "900719925474.0993"] {
-            assert_eq!(text.parse::<Money>().unwrap().to_string(), text);
-        }
-        assert!("0.00001".parse::<Money>().is_err());
-    }
-}

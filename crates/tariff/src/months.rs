@@ -29,11 +29,7 @@ impl Instance {
         }
         validate::size(self.services.len().saturating_mul(self.months.len()), self.contracts.len())?;
         let in_month = |month: usize| {
-            self.services.iter().map(move |own| Service {
-                name: self.in_month(&own.name, month),
-                usage: own.monthly[month],
-                monthly: Vec::new(),
-            })
+            self.services.iter().map(move |own| Service::new(self.in_month(&own.name, month), own.monthly[month]))
         };
         let contract = |own: &Contract| Contract {
             fee: own.fee * self.months.len() as i64,
@@ -49,25 +45,16 @@ impl Instance {
             months: Vec::new(),
             unit_places: self.unit_places,
         };
-        Ok(validate::over_months(parts, Arc::new(self.clone()))?)
+        Ok(validate::instance(parts, Some(Arc::new(self.clone())))?)
     }
 
     /// For each of the [months](Self::months), what the plan's counts really cost, with that month's usage spread as cheaply as can
     /// be. It is `None` where they cannot carry it.
     pub fn monthly_bills(&self, plan: &Plan) -> Vec<Option<Bill>> {
         let bill = |month: usize| {
-            let services = self.services.iter().map(|own| Service {
-                name: own.name.clone(),
-                usage: own.monthly[month],
-                monthly: Vec::new(),
-            });
-            let parts = InstanceBuilder {
-                services: services.collect(),
-                contracts: self.contracts.to_vec(),
-                unit_places: self.unit_places,
-                ..Instance::builder()
-            };
-            let instance = parts.build().ok()?;
+            let services = self.services.iter().map(|own| Service::new(&own.name, own.monthly[month])).collect();
+            let parts = InstanceBuilder { services, contracts: self.contracts.to_vec(), ..Instance::builder() };
+            let instance = parts.unit_places(self.unit_places).build().ok()?;
             Bill::new(&instance, &plan.spread(&instance).ok()?).ok()
         };
         (0..self.months.len()).map(bill).collect()

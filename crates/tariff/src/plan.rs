@@ -89,11 +89,8 @@ impl Plan {
             counts[contract] = validate::not_negative(count)?;
             let max = instance.contracts[contract].max.min(validate::MAX_COPIES);
             if count > max {
-                return Err(InputError::invalid(format!(
-                    "{count} copies of {} are more than its max of {max}",
-                    quoted(name)
-                ))
-                .into());
+                let cause = format!("{count} copies of {} are more than its max of {max}", quoted(name));
+                return Err(InputError::invalid(cause).into());
             }
         }
         let units = instance.flat.spread(&counts)?;
@@ -111,15 +108,12 @@ impl Plan {
     /// `units` has a row for each contract.
     pub(crate) fn from_arrays(instance: &Instance, counts: &[i64], units: &[Vec<i64>]) -> Plan {
         let mut plan = Plan { unit_places: instance.unit_places, ..Plan::new() };
-        for ((contract, &count), units) in
-            instance.contracts.iter().zip(counts).zip(units).filter(|entry| *entry.0.1 > 0)
-        {
+        let parts = instance.contracts.iter().zip(counts).zip(units);
+        for ((contract, &count), units) in parts.filter(|part| *part.0.1 > 0) {
             let carried = instance.services.iter().zip(units).filter(|(_, units)| **units > 0);
+            let carried = carried.map(|(service, &units)| (service.name.clone(), units)).collect();
             plan.counts.push((contract.name.clone(), count));
-            plan.usage.push((
-                contract.name.clone(),
-                carried.map(|(service, &units)| (service.name.clone(), units)).collect(),
-            ));
+            plan.usage.push((contract.name.clone(), carried));
         }
         plan
     }

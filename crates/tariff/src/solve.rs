@@ -16,7 +16,7 @@ pub fn solve<'a>(instance: &Instance, options: &Options, settings: impl Into<Set
     let (started, settings) = (Instant::now(), settings.into().started());
     let mut answer = match compile_within(instance, options, settings.get_limits())? {
         Some(compiled) => compiled.solve(settings)?,
-        None => Answer::without_search(valid_start(instance, options), options),
+        None => Answer::unknown(options).unless_beaten_by(valid_start(instance, options)),
     };
     answer.stats.seconds = started.elapsed().as_secs_f64();
     Ok(answer)
@@ -30,22 +30,13 @@ impl Compiled {
         let mut rounds = Rounds { settings: settings.into().started(), stats: Stats::default() };
         let outcome = self.model.solve(rounds.settings.reborrow())?;
         rounds.stats = *outcome.stats();
-        let mut answer = Answer {
-            status: outcome.status(),
-            best: self.decode(&outcome)?,
-            bound: outcome
-                .bound()
-                .filter(|_| self.model.minimized() == Some(self.bill()))
-                .map(|bound| self.instance.grain * bound),
-            alternatives: Vec::new(),
-            alternatives_complete: self.options.alternatives == 0,
-            conflict: None,
-            stats: rounds.stats,
-            history: outcome.history().to_vec(),
-        };
+        let (status, best, history) = (outcome.status(), self.decode(&outcome)?, outcome.history().to_vec());
+        let bound = outcome.bound().filter(|_| self.model.minimized() == Some(self.bill()));
+        let bound = bound.map(|bound| self.instance.grain * bound);
+        let mut answer = Answer { status, best, bound, history, ..Answer::unknown(&self.options) };
         if !self.edited {
             answer.best.iter_mut().for_each(|best| drop_idle_contracts(&self.instance, best, rounds.limits()));
-            valid_start(&self.instance, &self.options).into_iter().for_each(|start| answer.keep_unless_beaten(start));
+            answer = answer.unless_beaten_by(valid_start(&self.instance, &self.options));
         }
         match outcome.status() {
             Status::Optimal => self.find_alternatives(&mut answer, &mut rounds)?,

@@ -1,21 +1,10 @@
 //! Fractions of a unit, as whole numbers of steps.
 
-use tautline_io::{Decimal, Error, Result};
+use tautline_io::{Decimal, Result};
 
 use crate::Contract;
 
 pub(crate) const MOST_PLACES: u32 = 6;
-
-/// An amount of units that is not negative, and not too fine.
-pub(crate) fn amount(units: Decimal) -> Result<Decimal> {
-    match units {
-        _ if units < Decimal::default() => Err(Error::invalid(format!("{units} is negative"))),
-        _ if units.places() > MOST_PLACES => {
-            Err(Error::invalid(format!("{units} has more than {MOST_PLACES} decimal places")))
-        }
-        _ => Ok(units),
-    }
-}
 
 /// The fewest places that all amounts have.
 pub(crate) fn places(amounts: impl IntoIterator<Item = Decimal>) -> u32 {

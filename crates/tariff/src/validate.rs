@@ -1,8 +1,10 @@
 //! Checks the parts of an instance and turns them into flat arrays. Errors carry the JSON path.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
-use tautline_io::{Error, ErrorKind, Names, Result, check_limit, quoted};
+use num_integer::gcd;
+use tautline_io::{Error, ErrorKind, Names, Result, check_limit};
 
 use crate::flat::{CountRule, FlatInstance, Offer, Test};
 use crate::units::MOST_PLACES;
@@ -22,16 +24,8 @@ pub(crate) const MAX_COPIES: i64 = 1_000_000;
 /// Of any price, and of the dearest plan.
 const MAX_MONEY: Money = Money::from_ten_thousandths(100_000_000_000_000_000);
 
-pub(crate) fn instance(parts: InstanceBuilder) -> Result<Instance> {
-    assemble(parts, None)
-}
-
-/// The services are those of `averaged`, month after month.
-pub(crate) fn over_months(parts: InstanceBuilder, averaged: Arc<Instance>) -> Result<Instance> {
-    assemble(parts, Some(averaged))
-}
-
-fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<Instance> {
+/// If there is an `averaged` instance, the services are its own, month after month.
+pub(crate) fn instance(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<Instance> {
     let InstanceBuilder { services, contracts, rules, months, unit_places } = parts;
     size(services.len(), contracts.len())?;
     check_limit("rules", rules.len(), MAX_RULES)?;
@@ -43,12 +37,9 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
     for (i, service) in services.iter().enumerate() {
         let at = |key: &'static str| move |error: Error| error.at_path(format!("services[{i}].{key}"));
         service_names.insert(&service.name).map_err(at("name"))?;
-        if service.monthly.len() != months.len() {
-            return Err(at("monthly")(Error::invalid(format!(
-                "there are {} months, and the usage of {}",
-                months.len(),
-                service.monthly.len()
-            ))));
+        let (count, given) = (months.len(), service.monthly.len());
+        if given != count {
+            return Err(at("monthly")(Error::invalid(format!("there are {count} months, and the usage of {given}"))));
         }
         service.monthly.iter().try_for_each(|&usage| units(usage).map(drop)).map_err(at("monthly"))?;
         units(service.usage).map_err(at("usage"))?;
@@ -60,6 +51,7 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
         contract_names.insert(&contract.name).map_err(|error| error.at_path(format!("contracts[{i}].name")))?;
         terms.push(prices(contract, &service_names, unit_places, &format!("contracts[{i}]"))?);
     }
+    // Prices are counted in their greatest common divisor, so that a bound can be rounded up to the next bill.
     let grain = terms.iter().flatten().flatten().fold(0, |grain, price| gcd(price.0, grain));
     let grain = if grain == 0 { Money::from_ten_thousandths(1) } else { Money(grain) };
     let names =
@@ -70,17 +62,12 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
             rules.iter().enumerate().map(|(i, rule)| names.rule(rule, &format!("rules[{i}]"))).collect::<Result<_>>()?
         }
     };
-    let mut flat = FlatInstance {
-        usage,
-        offers: Vec::new(),
-        rules: count_rules,
-        months: averaged.as_ref().map_or(1, |own| own.months.len()),
-    };
+    let runs = averaged.as_ref().map_or(1, |own| own.months.len());
+    let mut flat = FlatInstance { usage, offers: Vec::new(), rules: count_rules, months: runs };
     for (i, (contract, prices)) in contracts.iter().zip(terms).enumerate() {
-        let in_grains = prices
-            .into_iter()
-            .map(|price| price.map(|price| (price.0 / grain.0).min(i128::from(MAX_GRAINS) + 1) as i64));
-        flat.offers.push(offer(contract, in_grains.collect(), &service_names, &flat, &format!("contracts[{i}]"))?);
+        let in_grains = |price: Money| (price.0 / grain.0).min(i128::from(MAX_GRAINS) + 1) as i64;
+        let prices = prices.into_iter().map(|price| price.map(in_grains)).collect();
+        flat.offers.push(offer(contract, prices, &service_names, &flat, &format!("contracts[{i}]"))?);
     }
     let limit = MAX_MONEY.min(grain * MAX_GRAINS);
     if grain * flat.dearest_bill() > limit || flat.dearest_bill() > MAX_GRAINS {
@@ -89,15 +76,13 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
         );
         return Err(Error::new(ErrorKind::TooLarge, cause));
     }
-    let (services, contracts, service_names, flat) =
-        (services.into(), contracts.into(), service_names.into(), Arc::new(flat));
     Ok(Instance {
-        services,
-        contracts,
+        services: services.into(),
+        contracts: contracts.into(),
         rules,
-        service_names,
+        service_names: service_names.into(),
         contract_names,
-        flat,
+        flat: flat.into(),
         grain,
         months,
         unit_places,
@@ -106,11 +91,8 @@ fn assemble(parts: InstanceBuilder, averaged: Option<Arc<Instance>>) -> Result<I
 }
 
 pub(crate) fn check_months(services: usize, months: usize) -> Result<()> {
-    check_limit("months", months, MAX_MONTHS).and(check_limit(
-        "pairs of service and month",
-        services.saturating_mul(months),
-        MAX_PAIRS,
-    ))
+    check_limit("months", months, MAX_MONTHS)?;
+    check_limit("pairs of service and month", services.saturating_mul(months), MAX_PAIRS)
 }
 
 pub(crate) fn size(services: usize, contracts: usize) -> Result<()> {
@@ -119,8 +101,8 @@ pub(crate) fn size(services: usize, contracts: usize) -> Result<()> {
     check_limit("pairs of contract and service", contracts * services, MAX_PAIRS)
 }
 
-pub(crate) fn not_negative(number: i64) -> Result<i64> {
-    if number < 0 { Err(Error::invalid(format!("{number} is negative"))) } else { Ok(number) }
+pub(crate) fn not_negative<N: Default + PartialOrd + Display>(number: N) -> Result<N> {
+    if number < N::default() { Err(Error::invalid(format!("{number} is negative"))) } else { Ok(number) }
 }
 
 pub(crate) fn units(units: i64) -> Result<i64> {
@@ -128,21 +110,14 @@ pub(crate) fn units(units: i64) -> Result<i64> {
 }
 
 pub(crate) fn copies(copies: i64) -> Result<i64> {
-    if copies == Contract::UNLIMITED {
-        Ok(copies)
-    } else {
-        check_limit("copies", copies, MAX_COPIES).and(not_negative(copies))
-    }
+    check_limit("copies", if copies == Contract::UNLIMITED { 0 } else { copies }, MAX_COPIES).and(not_negative(copies))
 }
 
 pub(crate) fn price(price: Money) -> Result<Money> {
-    match price {
-        _ if price < Money::ZERO => Err(Error::invalid(format!("{price} is negative"))),
-        _ if price > MAX_MONEY => {
-            Err(Error::new(ErrorKind::TooLarge, format!("{price} is above the limit of {MAX_MONEY}")))
-        }
-        _ => Ok(price),
+    if price > MAX_MONEY {
+        return Err(Error::new(ErrorKind::TooLarge, format!("{price} is above the limit of {MAX_MONEY}")));
     }
+    not_negative(price)
 }
 
 pub(crate) fn limits(condition: &Condition) -> Result<[i64; 2]> {
@@ -154,10 +129,6 @@ pub(crate) fn limits(condition: &Condition) -> Result<[i64; 2]> {
         return Err(Error::invalid(format!("at_least {lo} is above at_most {hi}")));
     }
     Ok([lo, hi].map(|end| end.min(MAX_COPIES + 1)))
-}
-
-pub(crate) fn given_twice(name: &str) -> Error {
-    Error::new(ErrorKind::Duplicate, format!("{} is given twice", quoted(name)))
 }
 
 /// The price of a step of each service, and then the fee and the setup.
@@ -212,7 +183,7 @@ fn by_service<T: Copy, U: Clone>(
     let mut values = vec![None; services.len()];
     for (name, value) in entries {
         let mut enter =
-            || values[services.find(name)?].replace(check(*value)?).map_or(Ok(()), |_| Err(given_twice(name)));
+            || values[services.find(name)?].replace(check(*value)?).map_or(Ok(()), |_| Err(Error::given_twice(name)));
         enter().map_err(|error| error.at_path(format!("{path}.{key}.{name}")))?;
     }
     Ok(values)
@@ -234,8 +205,11 @@ impl RuleNames<'_> {
             }
             Rule::AllDifferent(names) => {
                 let find = |(i, name): (usize, &String)| {
-                    let found =
-                        if names[..i].contains(name) { Err(given_twice(name)) } else { self.contract_names.find(name) };
+                    let found = if names[..i].contains(name) {
+                        Err(Error::given_twice(name))
+                    } else {
+                        self.contract_names.find(name)
+                    };
                     found.map_err(|error| error.at_path(format!("{path}.all_different[{i}]")))
                 };
                 CountRule::AllDifferent(names.iter().enumerate().map(find).collect::<Result<_>>()?)
@@ -258,9 +232,4 @@ impl RuleNames<'_> {
                 .map_err(|error| error.at_path(format!("{path}.service"))),
         }
     }
-}
-
-/// Prices are counted in their greatest common divisor, so that a bound can be rounded up to the next bill.
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

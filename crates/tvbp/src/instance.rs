@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use num_integer::gcd;
 use tautline_io::{Decimal, Error as InputError, ErrorKind, Names, Result, check_limit, did_you_mean, quoted};
 
 use crate::parts::Audience;
@@ -287,8 +288,4 @@ fn amount(noun: &str, value: Decimal, limit: i64) -> Result<i64> {
 /// A price or an audience of a valid instance, in units of the last decimal place.
 pub(crate) fn scaled(value: Decimal) -> i64 {
     value.scaled(PLACES).expect("the instance was validated")
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -35,6 +35,28 @@ pub fn split_unit(heading: &str) -> Option<(&str, &str)> {
         .filter(|parts| !parts.0.is_empty())
 }
 
+/// Reads a heading such as `rate sms`, `Rate: SMS` or `sms rate`: the place of its keyword, and the name beside that. A word that
+/// is nearly a keyword is an error.
+pub fn split_keyword<'a>(heading: &'a str, keywords: &[&str]) -> Result<Option<(usize, &'a str)>> {
+    let is_gap = |letter: char| letter.is_whitespace() || ":_".contains(letter);
+    let plain = split_unit(heading).map_or(heading, |parts| parts.0);
+    let from_end = |text| str::rsplit_once(text, is_gap).map(|(name, word)| (word, name));
+    let found = [heading.split_once(is_gap), from_end(heading), from_end(plain)].into_iter().flatten().find_map(
+        |(word, name)| {
+            Some((keywords.iter().position(|keyword| keyword.eq_ignore_ascii_case(word))?, name.trim_matches(is_gap)))
+        },
+    );
+    if found.is_some() || !heading.contains(is_gap) {
+        return Ok(found);
+    }
+    let words =
+        heading.split(is_gap).filter(|word| word.len() > 3 && !["date", "note"].contains(&&*word.to_lowercase()));
+    let hint = words.map(|word| did_you_mean(word, keywords.iter().copied())).find(|hint| !hint.is_empty());
+    hint.map_or(Ok(None), |hint| {
+        Err(Error::new(ErrorKind::Unknown, format!("unknown column {}{hint}", quoted(heading))))
+    })
+}
+
 /// Whether a unit changes what the numbers mean, as `000s`, `cents` and `per year` do.
 pub fn is_scale(unit: &str) -> bool {
     let marks = unit.chars().filter(|mark| "%‰".contains(*mark)).map(String::from);

@@ -15,6 +15,7 @@
 
 mod columns;
 mod heading;
+mod monthly;
 mod months;
 mod number;
 mod records;
@@ -23,8 +24,9 @@ mod totals;
 mod writer;
 
 pub use columns::Columns;
-pub use heading::{is_scale, split_unit};
-pub use months::{is_summary, months};
+pub use heading::{is_scale, split_keyword, split_unit};
+pub use monthly::Monthly;
+pub use months::is_summary;
 pub use table::{Cell, Row, Table};
 pub use writer::Writer;
 

@@ -37,7 +37,7 @@ const TOTALS: &str = "total totals subtotal sum sums overall altogether gesamt g
     jumlah kokku kopā viso итого итог всего сумма разом усього всього общо σύνολο المجموع الإجمالي कुल 合計 小計 総計 總計 合计 小计 总计 합계 소계 총계";
 const OTHER_SUMMARIES: &str = "ytd average avg mean durchschnitt mittel mittelwert moyenne media média promedio gemiddelde średnia среднее 平均 평균 ø";
 
-fn is_in(list: &str, word: &str) -> bool {
+pub(super) fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
@@ -54,7 +54,7 @@ pub fn is_summary(label: &str) -> bool {
 ///
 /// A month is a name or its abbreviation, perhaps with a year and other words, or a date, or a number from 1 to 36 as in `M7`. The
 /// names are read in the language that has the most of them.
-pub fn months(labels: &[&str]) -> Vec<Option<Vec<u32>>> {
+pub(super) fn months(labels: &[&str]) -> Vec<Option<Vec<u32>>> {
     let named = |language: &str| {
         labels
             .iter()

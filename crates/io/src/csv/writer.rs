@@ -35,6 +35,11 @@ impl Writer {
         self
     }
 
+    /// Adds a number, or else an empty cell.
+    pub fn number_or_blank(&mut self, number: Option<impl Display>) -> &mut Self {
+        self.number(number.map_or_else(String::new, |number| number.to_string()))
+    }
+
     /// Ends the row.
     pub fn end_row(&mut self) {
         self.0.write_record(None::<&[u8]>).expect(IN_MEMORY);

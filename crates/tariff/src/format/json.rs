@@ -89,31 +89,23 @@ pub(super) fn parse_instance(text: &str) -> Result<Instance> {
         let services = file.services.into_iter().enumerate().map(|(i, service)| service.convert(i, unit_places));
         let contracts = file.contracts.into_iter().enumerate().map(|(i, contract)| contract.convert(i, unit_places));
         let rules = file.rules.into_iter().enumerate().map(|(i, rule)| rule.convert(i));
-        validate::instance(InstanceBuilder {
-            services: services.collect::<Result<_>>()?,
-            contracts: contracts.collect::<Result<_>>()?,
-            rules: rules.collect::<Result<_>>()?,
-            months: file.months,
-            unit_places,
-        })
+        let (services, contracts) = (services.collect::<Result<_>>()?, contracts.collect::<Result<_>>()?);
+        let (rules, months) = (rules.collect::<Result<_>>()?, file.months);
+        validate::instance(InstanceBuilder { services, contracts, rules, months, unit_places }, None)
     })
 }
 
 impl ServiceJson {
     fn convert(self, index: usize, places: u32) -> Result<Service> {
-        let steps = |key: &str, units| {
-            units::to_steps(units, places).map_err(|error| error.at_path(format!("services[{index}].{key}")))
-        };
+        let at = |key: &str, error: Error| error.at_path(format!("services[{index}]{key}"));
+        let steps = |key, units| units::to_steps(units, places).map_err(|error| at(key, error));
         match (self.usage, self.monthly) {
-            (Some(usage), None) => Ok(Service { name: self.name, usage: steps("usage", usage)?, monthly: Vec::new() }),
-            (None, Some(monthly)) => Ok(Service::of_months(
-                self.name,
-                monthly.into_iter().map(|own| steps("monthly", own)).collect::<Result<_>>()?,
-            )),
-            _ => {
-                Err(Error::invalid(r#"a service has either "usage" or "monthly""#)
-                    .at_path(format!("services[{index}]")))
+            (Some(usage), None) => Ok(Service::new(self.name, steps(".usage", usage)?)),
+            (None, Some(monthly)) => {
+                let monthly = monthly.into_iter().map(|own| steps(".monthly", own));
+                Ok(Service::of_months(self.name, monthly.collect::<Result<_>>()?))
             }
+            _ => Err(at("", Error::invalid(r#"a service has either "usage" or "monthly""#))),
         }
     }
 }
@@ -125,10 +117,9 @@ impl ContractJson {
             Ok(rate) => Ok((service, rate)),
             Err(error) => Err(at(&format!("rates.{service}"), error)),
         };
-        let included = |(service, units): (String, Decimal)| {
-            units::to_steps(units, places)
-                .map_err(|error| at(&format!("included.{service}"), error))
-                .map(|steps| (service, steps))
+        let included = |(service, units): (String, Decimal)| match units::to_steps(units, places) {
+            Ok(steps) => Ok((service, steps)),
+            Err(error) => Err(at(&format!("included.{service}"), error)),
         };
         Ok(Contract {
             name: self.name,

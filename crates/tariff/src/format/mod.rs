@@ -9,9 +9,9 @@ mod usage_csv;
 use std::path::Path;
 
 use tautline_io::csv::Cell;
-use tautline_io::{Decimal, Names, Spellings, Tables, is_table, read, read_table};
+use tautline_io::{Decimal, Tables, is_table, read, read_table};
 
-use crate::{Bill, Contract, Error, Instance, InstanceBuilder, Money, Plan, Service, Violation, units, validate};
+use crate::{Bill, Error, Instance, InstanceBuilder, Money, Plan, Service, Violation, units, validate};
 
 const TABLES: [&str; 3] = ["usage", "offers", "rules"];
 
@@ -19,11 +19,8 @@ impl Instance {
     /// Reads a JSON file, or a folder or a workbook with the tables `usage`, `offers` and, if there are rules, `rules`.
     pub fn read(path: impl AsRef<Path>) -> Result<Instance, Error> {
         let path = path.as_ref();
-        Ok(if path.is_dir() || is_table(path) {
-            read_tables(&Tables::open(path, &TABLES)?)?
-        } else {
-            read(path, json::parse_instance)?
-        })
+        let is_tables = path.is_dir() || is_table(path);
+        Ok(if is_tables { read_tables(&Tables::open(path, &TABLES)?)? } else { read(path, json::parse_instance)? })
     }
 
     /// Reads an instance from tables of any name.
@@ -32,11 +29,8 @@ impl Instance {
         offers: impl AsRef<Path>,
         rules: Option<&Path>,
     ) -> Result<Instance, Error> {
-        Ok(read_tables(&Tables::of_files(TABLES.into_iter().zip([
-            Some(usage.as_ref()),
-            Some(offers.as_ref()),
-            rules,
-        ])))?)
+        let paths = [Some(usage.as_ref()), Some(offers.as_ref()), rules];
+        Ok(read_tables(&Tables::of_files(TABLES.into_iter().zip(paths)))?)
     }
 
     /// Reads an instance from the text of its tables.
@@ -98,69 +92,27 @@ impl Plan {
 fn read_tables(tables: &Tables) -> tautline_io::Result<Instance> {
     let offers = tables.required("offers", offers_csv::parse)?;
     let usage = tables.required("usage", |text| usage_csv::parse(text, &offers.services))?;
-    let in_offers = |error: tautline_io::Error| error.in_file(tables.source("offers").unwrap_or(Path::new("")));
-    let amounts = usage.amounts.iter().flatten().copied().chain(offers.amounts());
-    let unit_places = units::places(amounts);
-    let service = |(name, monthly): (&str, &Vec<Decimal>)| {
-        let steps = monthly
-            .iter()
-            .map(|&own| units::to_steps(own, unit_places).and_then(validate::units))
-            .collect::<Result<_, _>>()?;
-        let service = Service::of_months(name.into(), steps);
-        Ok(if usage.months.is_empty() { Service { monthly: Vec::new(), ..service } } else { service })
+    let at = |table| move |error: tautline_io::Error| error.in_file(tables.source(table).unwrap_or(Path::new("")));
+    let (mut names, months, contract_names) = (usage.names, usage.months, offers.contract_names.clone());
+    let unit_places = units::places(usage.amounts.iter().flatten().copied().chain(offers.amounts()));
+    let steps = |&own: &Decimal| units::to_steps(own, unit_places).and_then(validate::units).map_err(at("usage"));
+    let amounts = usage.amounts.iter().map(|monthly| monthly.iter().map(steps).collect());
+    let mut amounts: Vec<Vec<i64>> = amounts.collect::<Result<_, _>>()?;
+    let contracts = offers.into_contracts(&mut names, unit_places).map_err(at("offers"))?;
+    amounts.resize(names.len(), vec![0; months.len().max(1)]);
+    let service = |(name, monthly): (&str, Vec<i64>)| {
+        if months.is_empty() { Service::new(name, monthly[0]) } else { Service::of_months(name.into(), monthly) }
     };
-    let services =
-        usage.services.names.iter().zip(&usage.amounts).map(service).collect::<tautline_io::Result<Vec<_>>>();
-    let mut services = services.map_err(|error| error.in_file(tables.source("usage").unwrap_or(Path::new(""))))?;
-    let (mut names, contract_names) = (usage.services, offers.contract_names.clone());
-    let contracts: Vec<Contract> = offers.into_contracts(&mut names, unit_places).map_err(in_offers)?;
-    services.extend(
-        names
-            .names
-            .iter()
-            .skip(services.len())
-            .map(|name| Service::of_months(name.into(), vec![0; usage.months.len()])),
-    );
+    let services = names.iter().zip(amounts).map(service).collect();
     let rules = tables.optional("rules", |text| rules_csv::parse(text, &names, &contract_names))?.unwrap_or_default();
-    validate::instance(InstanceBuilder { services, contracts, rules, months: usage.months, unit_places })
-        .map_err(in_offers)
-}
-
-/// Names in which letter case and spaces do not count.
-#[derive(Clone)]
-struct Labels {
-    names: Names,
-    spellings: Spellings,
-}
-
-impl Labels {
-    fn new(noun: &'static str) -> Self {
-        Self { names: Names::new(noun), spellings: Spellings::default() }
-    }
-
-    /// The number of a name, which is added if it is new.
-    fn number(&mut self, name: &str) -> tautline_io::Result<usize> {
-        let name = self.spellings.unify(name);
-        self.names.get(name).map_or_else(|| self.names.insert(name), Ok)
-    }
-
-    fn of_cell(&mut self, cell: Cell) -> tautline_io::Result<usize> {
-        self.number(cell.name()?).map_err(|error| cell.locate(error))
-    }
-
-    fn get(&self, name: &str) -> Option<usize> {
-        self.names.get(self.spellings.get(name)?)
-    }
-
-    /// The name in a cell, as it was first spelt.
-    fn known(&self, cell: Cell) -> tautline_io::Result<String> {
-        let number = self.get(cell.name()?).map_or_else(|| self.names.find(cell.text()), Ok);
-        Ok(self.names[number.map_err(|error| cell.locate(error))?].to_owned())
-    }
+    validate::instance(InstanceBuilder { services, contracts, rules, months, unit_places }, None).map_err(at("offers"))
 }
 
 fn amount(cell: Cell) -> tautline_io::Result<Decimal> {
-    units::amount(cell.decimal_or_count()?).map_err(|error| cell.locate(error))
+    match validate::not_negative(cell.decimal_or_count()?).map_err(|error| cell.locate(error))? {
+        units if units.places() <= units::MOST_PLACES => Ok(units),
+        units => Err(cell.error(format!("{units} has more than {} decimal places", units::MOST_PLACES))),
+    }
 }
 
 /// A whole number that passes `check`.
@@ -170,8 +122,4 @@ fn whole(cell: Cell, check: fn(i64) -> tautline_io::Result<i64>) -> tautline_io:
 
 fn price(cell: Cell) -> tautline_io::Result<Money> {
     Money::from_decimal(cell.decimal()?).and_then(validate::price).map_err(|error| cell.locate(error))
-}
-
-fn or_blank(value: Option<impl ToString>) -> String {
-    value.map_or_else(String::new, |value| value.to_string())
 }

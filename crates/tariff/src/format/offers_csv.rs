@@ -3,10 +3,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use tautline_io::csv::{Cell, Columns, Row, Writer, split_unit};
-use tautline_io::{Decimal, Error, ErrorKind, Result, did_you_mean, notice, quoted};
+use tautline_io::csv::{Cell, Columns, Row, Writer, is_scale, split_keyword, split_unit};
+use tautline_io::{Decimal, Error, ErrorKind, Labels, Result, notice, quoted};
 
-use super::{Labels, amount, or_blank, price, whole};
+use super::{amount, price, whole};
 use crate::{Contract, Instance, Money, units, validate};
 
 const HEADINGS: [&str; 8] = ["contract", "fee", "setup", "max", "cap", "service", "included", "rate"];
@@ -42,29 +42,15 @@ pub(super) fn parse(text: &str) -> Result<Offers> {
     let columns =
         Columns::required(&HEADINGS[..2]).optional(&HEADINGS[2..]).alias("contract", "name").alias("rate", "rates");
     let mut table = columns.alias("max", "maximum").alias("max", "max copies").others().parse(text)?;
-    for heading in table.other_headings().filter(|heading| service_column(heading).is_none()) {
-        let words = heading.split(is_gap).filter(|word| {
-            word.len() > 3 && !["date", "note"].contains(&&*word.to_lowercase()) && heading.contains(is_gap)
-        });
-        if let Some(hint) = words.map(|word| did_you_mean(word, ["included", "rate"])).find(|hint| !hint.is_empty()) {
-            return Err(Error::new(ErrorKind::Unknown, format!("unknown column {}{hint}", quoted(heading))));
+    let (contract_names, services) = (Labels::new("contract"), Labels::new("service"));
+    let (places, terms, included, rates) = Default::default();
+    let (mut offers, mut wide) = (Offers { contract_names, services, places, terms, included, rates }, Vec::new());
+    for heading in table.other_headings() {
+        if let Some((term, name)) = split_keyword(heading, &HEADINGS[6..])? {
+            wide.push(([Term::Included, Term::Rate][term], offers.service(name, 0, heading)?));
         }
     }
-    table.skip(|heading| service_column(heading).is_none())?;
-    let (contract_names, services) = (Labels::new("contract"), Labels::new("service"));
-    let mut offers = Offers {
-        contract_names,
-        services,
-        places: Vec::new(),
-        terms: Vec::new(),
-        included: Vec::new(),
-        rates: Vec::new(),
-    };
-    let headings: Vec<String> = table.other_headings().map(Into::into).collect();
-    let mut wide = Vec::new();
-    for (heading, (term, name)) in headings.iter().filter_map(|heading| Some((heading, service_column(heading)?))) {
-        wide.push((term, offers.service(name, 0, heading)?));
-    }
+    table.skip(|heading| split_keyword(heading, &HEADINGS[6..]) == Ok(None))?;
     if !table.has("max") {
         notice(r#"there is no column "max", so no contract has a maximum"#);
     }
@@ -87,7 +73,7 @@ pub(super) fn parse(text: &str) -> Result<Offers> {
         for (term, service, cell) in cells.into_iter().filter(|entry| entry.2.filled().is_some()) {
             match term {
                 _ if !seen.insert((contract, service, term)) => {
-                    return Err(cell.locate(validate::given_twice(&offers.services.names[service])));
+                    return Err(cell.locate(Error::given_twice(&offers.services[service])));
                 }
                 Term::Included if cell.is_unlimited() => {
                     offers.included.push((contract, service, Contract::UNLIMITED.into()))
@@ -117,11 +103,10 @@ impl Offers {
         let mut own =
             first.unwrap_or(Terms { fee: Money::ZERO, setup: Money::ZERO, max: Contract::UNLIMITED, cap: None });
         for heading in ["fee", "setup", "max", "cap"] {
-            let Some(cell) =
-                row.cell(heading).filled().or((heading == "fee" && first.is_none()).then(|| row.cell(heading)))
-            else {
+            let cell = row.cell(heading);
+            if cell.filled().is_none() && (heading != "fee" || first.is_some()) {
                 continue;
-            };
+            }
             match heading {
                 "fee" => own.fee = price(cell)?,
                 "setup" => own.setup = price(cell)?,
@@ -130,10 +115,8 @@ impl Offers {
                 _ => own.cap = (!cell.is_unlimited()).then(|| amount(cell)).transpose()?,
             }
             if first.is_some_and(|first| first != own) {
-                return Err(cell.error(format!(
-                    "the {heading} of {} differs from that on its first row",
-                    quoted(&self.contract_names.names[contract])
-                )));
+                let name = quoted(&self.contract_names[contract]);
+                return Err(cell.error(format!("the {heading} of {name} differs from that on its first row")));
             }
         }
         self.terms.extend(first.is_none().then_some(own));
@@ -146,81 +129,41 @@ impl Offers {
 
     /// Adds to `used` the services that are only offered.
     pub fn into_contracts(self, used: &mut Labels, places: u32) -> Result<Vec<Contract>> {
-        // A service that nobody offers may be what an unknown one was meant to be.
-        let unoffered: HashSet<String> =
-            used.names.iter().filter(|name| self.services.get(name).is_none()).map(Into::into).collect();
         let mut names = Vec::new();
-        for (name, (line, heading)) in self.services.names.iter().zip(&self.places) {
-            let locate = |error: Error| {
-                if *line > 0 { error.at_line(*line) } else { error }.at_path(format!("column {}", quoted(heading)))
+        for (name, (line, heading)) in self.services.iter().zip(&self.places) {
+            let fault = |kind, cause: String| {
+                let error = Error::new(kind, cause).at_path(format!("column {}", quoted(heading)));
+                Err(if *line > 0 { error.at_line(*line) } else { error })
             };
-            let (mut name, parts) = (name, split_unit(name).filter(|_| *line == 0 && used.get(name).is_none()));
-            if let Some((plain, unit)) = parts.filter(|parts| used.get(parts.0).is_some()) {
-                if tautline_io::csv::is_scale(unit) {
-                    return Err(locate(Error::new(
-                        ErrorKind::Ambiguous,
-                        "this unit would change the numbers; convert them",
-                    )));
-                }
-                name = plain;
-            }
-            if used.get(name).is_none() {
-                let near =
-                    used.names.iter().take(1000).filter(|other| unoffered.contains(*other) || may_be_slip(name, other));
-                let hint = did_you_mean(name, near);
+            let parts = split_unit(name).filter(|_| *line == 0 && used.get(name).is_none());
+            let (name, unit) = parts.filter(|parts| used.get(parts.0).is_some()).unwrap_or((name, ""));
+            if is_scale(unit) {
+                return fault(ErrorKind::Ambiguous, "this unit would change the numbers; convert them".to_owned());
+            } else if used.get(name).is_none() {
+                // A service that nobody offers may be what an unknown one was meant to be.
+                let hint = used.suggest(name, |other| self.services.get(other).is_none());
                 if !hint.is_empty() {
-                    return Err(locate(Error::new(
-                        ErrorKind::Unknown,
-                        format!("unknown service {}{hint}", quoted(name)),
-                    )));
+                    return fault(ErrorKind::Unknown, format!("unknown service {}{hint}", quoted(name)));
                 }
                 notice(format!("the service {} is offered, and has no usage", quoted(name)));
             }
             let service = used.number(name)?;
-            names.push(used.names[service].to_owned());
+            names.push(used[service].to_owned());
         }
         let contract = |(name, terms): (&str, &Terms)| {
             let cap = terms.cap.map(|cap| units::to_steps(cap, places)).transpose()?;
             Ok(Contract { cap, ..Contract::new(name, terms.fee, terms.max).setup(terms.setup) })
         };
         let mut contracts: Vec<Contract> =
-            self.contract_names.names.iter().zip(&self.terms).map(contract).collect::<Result<_>>()?;
+            self.contract_names.iter().zip(&self.terms).map(contract).collect::<Result<_>>()?;
         for (contract, service, amount) in self.included {
             contracts[contract].included.push((names[service].clone(), units::to_steps(amount, places)?));
         }
-        self.rates
-            .into_iter()
-            .for_each(|(contract, service, rate)| contracts[contract].rates.push((names[service].clone(), rate)));
+        for (contract, service, rate) in self.rates {
+            contracts[contract].rates.push((names[service].clone(), rate));
+        }
         Ok(contracts)
     }
-}
-
-/// Names such as `sms` and `mms`, or `zone 1` and `zone 2`, are near and yet both real.
-fn may_be_slip(name: &str, other: &str) -> bool {
-    let letters = |text: &str| text.to_lowercase().chars().filter(|letter| letter.is_alphabetic()).collect::<Vec<_>>();
-    let (name, other) = (letters(name), letters(other));
-    let common = |a: &[char], b: &[char]| a.iter().zip(b).take_while(|pair| pair.0 == pair.1).count();
-    let reversed = |letters: &[char]| letters.iter().rev().copied().collect::<Vec<_>>();
-    let (start, end, longer) =
-        (common(&name, &other), common(&reversed(&name), &reversed(&other)), name.len().max(other.len()));
-    let is_replaced = name.len() == other.len() && start + end + 1 == longer;
-    name != other && longer <= start + end + 2 && start >= 1 && !(is_replaced && (longer <= 4 || end == 0))
-}
-
-fn is_gap(letter: char) -> bool {
-    letter.is_whitespace() || ":_".contains(letter)
-}
-
-/// Reads a heading such as `included sms`, `Rate: SMS` or `sms rate`.
-fn service_column(heading: &str) -> Option<(Term, &str)> {
-    let plain = split_unit(heading).map_or(heading, |parts| parts.0);
-    let from_end = |text| str::rsplit_once(text, is_gap).map(|(name, word)| (word, name));
-    [heading.split_once(is_gap), from_end(heading), from_end(plain)].into_iter().flatten().find_map(|(word, name)| {
-        let term = [("included", Term::Included), ("rate", Term::Rate)]
-            .into_iter()
-            .find(|term| term.0.eq_ignore_ascii_case(word))?;
-        Some((term.1, name.trim_matches(is_gap)))
-    })
 }
 
 pub(super) fn write(instance: &Instance) -> String {
@@ -228,7 +171,7 @@ pub(super) fn write(instance: &Instance) -> String {
     let shown = |steps: i64, places| {
         if steps == Contract::UNLIMITED { "unlimited".to_owned() } else { units::from_steps(steps, places).to_string() }
     };
-    let units = |steps: Option<i64>| or_blank(steps.map(|steps| shown(steps, instance.unit_places)));
+    let units = |steps: Option<i64>| steps.map(|steps| shown(steps, instance.unit_places));
     for contract in instance.contracts.iter() {
         let mut terms: BTreeMap<_, (Option<i64>, Option<Money>)> = BTreeMap::new();
         for (service, units) in &contract.included {
@@ -237,16 +180,11 @@ pub(super) fn write(instance: &Instance) -> String {
         for (service, rate) in &contract.rates {
             terms.entry((instance.service_names.get(service), service)).or_default().1 = Some(*rate);
         }
-        table
-            .text(&contract.name)
-            .number(contract.fee)
-            .number(contract.setup)
-            .number(shown(contract.max, 0))
-            .number(units(contract.cap));
-        table.text("").text("").text("").end_row();
+        table.text(&contract.name).number(contract.fee).number(contract.setup).number(shown(contract.max, 0));
+        table.number_or_blank(units(contract.cap)).text("").text("").text("").end_row();
         for ((_, service), (included, rate)) in terms {
             table.text(&contract.name).text("").text("").text("").text("");
-            table.text(service).number(units(included)).number(or_blank(rate)).end_row();
+            table.text(service).number_or_blank(units(included)).number_or_blank(rate).end_row();
         }
     }
     table.finish()

@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use tautline_io::csv::{Columns, Writer};
-use tautline_io::{Names, Result, check_limit};
+use tautline_io::{Error, Names, Result, check_limit};
 
-use super::or_blank;
 use crate::{Bill, Plan, units, validate};
 
 const HEADINGS: [&str; 8] = ["contract", "item", "copies", "service", "units", "extra", "price", "amount"];
@@ -20,7 +19,7 @@ pub(super) fn write(bill: &Bill) -> String {
         for line in &part.services {
             let [all, extra] = [line.units, line.extra].map(|steps| units::from_steps(steps, line.unit_places));
             table.text(&part.contract).text("usage").text("").text(&line.service).number(all).number(extra);
-            table.number(or_blank(line.rate)).number(line.charge()).end_row();
+            table.number_or_blank(line.rate).number(line.charge()).end_row();
         }
     }
     table.finish()
@@ -42,7 +41,7 @@ pub(super) fn parse(text: &str) -> Result<Plan> {
         size(contracts.len())?;
         let is_usage = row.cell("service").filled().or(row.cell("units").filled()).is_some();
         match row.cell("copies").filled() {
-            Some(copies) if !seen.insert((index, None)) => return Err(copies.locate(validate::given_twice(contract))),
+            Some(copies) if !seen.insert((index, None)) => return Err(copies.locate(Error::given_twice(contract))),
             Some(copies) => plan = plan.sign(contract, copies.integer()?),
             None if is_usage || row.cell("item").filled().is_some() || seen.contains(&(index, None)) => {}
             None => return Err(row.cell("copies").error("the copies are missing; write 0 if there are none")),
@@ -50,7 +49,7 @@ pub(super) fn parse(text: &str) -> Result<Plan> {
         if is_usage {
             let service = row.cell("service").name()?;
             if !seen.insert((index, Some(service))) {
-                return Err(row.cell("service").locate(validate::given_twice(service)));
+                return Err(row.cell("service").locate(Error::given_twice(service)));
             }
             amounts.push((contract.to_owned(), service.to_owned(), row.cell("units").decimal_or_count()?));
         }

@@ -2,9 +2,9 @@
 //! with `and` on the next rows.
 
 use tautline_io::csv::{Columns, Row, Writer};
-use tautline_io::{Error, ErrorKind, Result, did_you_mean, quoted};
+use tautline_io::{Error, ErrorKind, Labels, Result, did_you_mean, quoted};
 
-use super::{Labels, or_blank, whole};
+use super::whole;
 use crate::{Condition, Rule, Subject, validate};
 
 const HEADINGS: [&str; 5] = ["rule", "contract", "service", "at_least", "at_most"];
@@ -25,10 +25,10 @@ pub(super) fn parse(text: &str, services: &Labels, contracts: &Labels) -> Result
             }
             kind @ ("all different" | "and") => {
                 only(&row, "contract")?;
-                let name = contracts.known(row.cell("contract"))?;
+                let name = contracts.known(row.cell("contract"))?.to_owned();
                 match (kind, rules.last_mut()) {
                     ("and", Some(Rule::AllDifferent(names))) if names.contains(&name) => {
-                        return Err(row.cell("contract").locate(validate::given_twice(&name)));
+                        return Err(row.cell("contract").locate(Error::given_twice(&name)));
                     }
                     ("and", Some(Rule::AllDifferent(names))) => names.push(name),
                     ("and", _) => return Err(row.cell("rule").error(r#""and" must follow "all different""#)),
@@ -37,10 +37,8 @@ pub(super) fn parse(text: &str, services: &Labels, contracts: &Labels) -> Result
             }
             "if" => match rows.next() {
                 Some(next) if kind(&next)? == "then" => {
-                    rules.push(Rule::IfThen(
-                        condition(&row, services, contracts)?,
-                        condition(&next, services, contracts)?,
-                    ));
+                    let cause = condition(&row, services, contracts)?;
+                    rules.push(Rule::IfThen(cause, condition(&next, services, contracts)?));
                 }
                 _ => return Err(row.cell("rule").error(r#""if" needs "then" on the next row"#)),
             },
@@ -76,8 +74,8 @@ fn only(row: &Row, wanted: &str) -> Result<()> {
 
 fn condition(row: &Row, services: &Labels, contracts: &Labels) -> Result<Condition> {
     let subject = match (row.cell("contract").filled(), row.cell("service").filled()) {
-        (Some(cell), None) => Subject::Contract(contracts.known(cell)?),
-        (None, Some(cell)) => Subject::Service(services.known(cell)?),
+        (Some(cell), None) => Subject::Contract(contracts.known(cell)?.to_owned()),
+        (None, Some(cell)) => Subject::Service(services.known(cell)?.to_owned()),
         _ => return Err(row.cell("rule").error("a condition names either a contract or a service")),
     };
     let limit = |heading| row.cell(heading).filled().map(|cell| whole(cell, validate::not_negative)).transpose();
@@ -89,7 +87,7 @@ fn condition(row: &Row, services: &Labels, contracts: &Labels) -> Result<Conditi
 pub(super) fn write(rules: &[Rule]) -> String {
     let mut table = Writer::new(&HEADINGS);
     let mut row = |kind: &str, contract: &str, service: &str, least: Option<i64>, most: Option<i64>| {
-        table.text(kind).text(contract).text(service).number(or_blank(least)).number(or_blank(most)).end_row();
+        table.text(kind).text(contract).text(service).number_or_blank(least).number_or_blank(most).end_row();
     };
     for rule in rules {
         match rule {

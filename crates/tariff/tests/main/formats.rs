@@ -120,3 +120,11 @@ fn fractions_and_months_survive_both_formats() {
     let bills = instance.monthly_bills(&Plan::new().sign("half", 1));
     assert_eq!(bills.iter().flatten().map(|bill| bill.total()).collect::<Vec<_>>(), [money("1"), money("4")]);
 }
+
+#[test]
+fn amounts_print_exactly() {
+    for text in ["0.00", "29.99", "50.10", "0.125", "0.0001", "-0.0101", "900719925474.0993"] {
+        assert_eq!(text.parse::<tautline_tariff::Money>().unwrap().to_string(), text);
+    }
+    assert!("0.00001".parse::<tautline_tariff::Money>().is_err());
+}

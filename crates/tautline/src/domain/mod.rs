@@ -27,7 +27,7 @@ pub use lit::Lit;
 pub(crate) use names::{Names, name_of};
 pub use reversible::{Reversible, Reversibles};
 pub use store::Domains;
-pub(crate) use sum::{Relation, Sum, gcd};
+pub(crate) use sum::{Relation, Sum};
 pub(crate) use trail::{Cause, Failure, PackedCause, ROOT};
 pub(crate) use var::Comparator;
 pub use var::{BoolVar, IntVar, MAX_VALUE, MIN_VALUE, Operand};

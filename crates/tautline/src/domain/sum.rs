@@ -1,3 +1,5 @@
+use num_integer::gcd;
+
 use super::{Assignment, Domains, IntVar};
 use crate::error::Fault;
 
@@ -143,8 +145,4 @@ impl Sum {
         let x = x + i64::try_from(self.constant).ok()?;
         (domains.check_view(x).is_ok() && domains.check_view(-y).is_ok()).then_some((x, -y))
     }
-}
-
-pub(crate) fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

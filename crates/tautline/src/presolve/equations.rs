@@ -2,6 +2,8 @@
 //!
 //! Bounds alone close in on such a solution a step at a time, and never see that a remainder rules it out.
 
+use num_integer::gcd;
+
 use super::posted::{Posted, Row};
 use super::state::{Abort, State, Step};
 use crate::domain::{IntVar, Sum};
@@ -72,7 +74,7 @@ fn solve_system(state: &mut State, system: &[&Sum]) -> Step<bool> {
     }
     let before = state.progress();
     let lines = vars.iter().enumerate().map(|(place, &var)| {
-        let step = lattice.directions.iter().fold(0, |step, direction| gcd(direction[place].abs(), step));
+        let step = lattice.directions.iter().fold(0, |step, direction| gcd(direction[place], step));
         (state.domains.var(var), lattice.origin[place], step)
     });
     let mut lines: Vec<_> = lines.collect();
@@ -117,10 +119,6 @@ fn parametrize(state: &mut State, lines: &[(IntVar, i128, i128)]) -> Step {
     }
     state.changes += 1;
     Ok(())
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Lattice {

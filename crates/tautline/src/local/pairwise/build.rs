@@ -3,13 +3,14 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use num_integer::gcd;
+
 use super::layout::Layout;
 use super::network::{Budget, CostNetwork, EMPTY_ROW, Edge, FORBIDDEN, NO_RULE, Partner, Row, Scale, Shape, Unit};
 use super::problem::{Order, Problem, Relation, Variable};
 use super::shapes::{CostFunction, Shapes, total};
 use crate::bits::LANES;
 use crate::clock::Clock;
-use crate::domain::gcd;
 use crate::graph::Adjacency;
 
 // Past these sizes the tables would take hundreds of megabytes, and local search stays off.

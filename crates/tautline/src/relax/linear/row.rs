@@ -1,7 +1,8 @@
 //! Linear inequalities over columns, in exact integers.
 
+use num_integer::gcd;
+
 use super::column::{Bounds, Indicator};
-use crate::domain::gcd;
 
 /// A row whose terms can add up to more than this is beyond what floats resolve.
 const MAX_MAGNITUDE: f64 = 1e24;
