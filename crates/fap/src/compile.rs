@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tautline::prelude::*;
-use tautline_io::check_limit;
 
 use crate::cliques::{cliques, overload, packed};
+use crate::formulation::{Separator, check_size};
 use crate::interference::{PairCost, pair_costs};
 use crate::search::{Greedy, InterferenceGraph};
 use crate::separation::{Separation, above, merged, separations};
-use crate::{Error, Formulation, Heuristic, Instance, Method, Objective, Options, Requirement, Trx, limits};
+use crate::{Error, Heuristic, Instance, Method, Objective, Options, Requirement, Trx, limits};
 
 /// Fewer TRXs than this gain nothing from alldifferent.
 const LARGE_CLIQUE: usize = 5;
@@ -76,13 +76,7 @@ pub(crate) fn compile_within<'a>(
     options.validate()?;
     let tightened = options.threshold.into_iter().flat_map(|threshold| above(instance, threshold));
     let separations = merged(separations(instance).into_iter().chain(tightened));
-    if options.formulation == Formulation::Trx {
-        check_limit(
-            "pairs of TRXs for the TRX-based model",
-            trx_pairs(instance, &separations),
-            limits::TRX_CONSTRAINTS,
-        )?;
-    }
+    check_size(instance, options.formulation, &separations)?;
     Ok(build(instance, options, &separations, limits)
         .map(|compiled| Compiled { compile_time: started.elapsed(), ..compiled }))
 }
@@ -100,8 +94,9 @@ fn build<'a>(
     let mut model = Model::new();
     let channels = (0..instance.cells.len()).map(|cell| add_cell(&mut model, instance, options, cell, limits));
     let channels: Vec<_> = channels.collect::<Option<_>>()?;
+    let separator = Separator::new(instance, options.formulation, limits);
     for separation in separations {
-        separate(&channels, separation, options.formulation, limits, |constraint| model.add(constraint))?;
+        separator.between(&channels, separation, |constraint| model.add(constraint))?;
     }
     if options.cliques {
         add_cliques(&mut model, instance, separations, &channels, limits)?;
@@ -148,12 +143,6 @@ fn build<'a>(
     Some(Compiled { instance, options, model, channels, interference, scale, overload, graph, edited, compile_time })
 }
 
-fn trx_pairs(instance: &Instance, separations: &[Separation]) -> u64 {
-    let demand = |cell: usize| instance.cells[cell].demand as u64;
-    let within: u64 = (0..instance.cells.len()).map(|cell| demand(cell).pow(2) / 2).sum();
-    within + separations.iter().map(|separation| demand(separation.cells[0]) * demand(separation.cells[1])).sum::<u64>()
-}
-
 fn add_cell(
     model: &mut Model,
     instance: &Instance,
@@ -167,14 +156,7 @@ fn add_cell(
     if own.len() < 2 {
         return Some(own);
     }
-    match options.formulation {
-        Formulation::Cell => model.add(spaced(&own, spacing.into())),
-        Formulation::Trx => {
-            (1..own.len()).try_for_each(|i| {
-                apart(&own[..i], &own[i..=i], spacing, Formulation::Trx, limits, &mut |c| model.add(c))
-            })?;
-        }
-    }
+    Separator::new(instance, options.formulation, limits).within(&own, spacing, |constraint| model.add(constraint))?;
     if options.orders(instance, cell) {
         own[1..].windows(2).for_each(|pair| model.add((pair[0] + i64::from(spacing)).le(pair[1])));
     }
@@ -182,51 +164,6 @@ fn add_cell(
         model.add(sum(&own).ge(packed(allowed, spacing).take(if spacing > 0 { own.len() } else { 1 }).sum::<i64>()));
     }
     Some(own)
-}
-
-/// Hands `add` the constraints that keep a separation, as few as its distances allow. `None` if a limit is reached.
-pub(crate) fn separate(
-    channels: &[Vec<IntVar>],
-    separation: &Separation,
-    formulation: Formulation,
-    limits: &Limits,
-    mut add: impl FnMut(Constraint),
-) -> Option<()> {
-    let [xs, ys] = separation.cells.map(|cell| &channels[cell][..]);
-    let [bcch_row, tch_row] = separation.distances;
-    for (xs, row) in by_role(xs, bcch_row, tch_row) {
-        for (ys, distance) in by_role(ys, row[0], row[1]) {
-            apart(xs, ys, distance, formulation, limits, &mut add)?;
-        }
-    }
-    Some(())
-}
-
-/// A cell's TRXs in one group if BCCH and TCHs have the same value, else in two.
-fn by_role<T: PartialEq>(trxs: &[IntVar], bcch: T, tch: T) -> impl Iterator<Item = (&[IntVar], T)> {
-    let (first, rest) = trxs.split_at(if bcch == tch { trxs.len() } else { trxs.len().min(1) });
-    [(first, bcch), (rest, tch)].into_iter().filter(|(group, _)| !group.is_empty())
-}
-
-fn apart(
-    xs: &[IntVar],
-    ys: &[IntVar],
-    least: u16,
-    formulation: Formulation,
-    limits: &Limits,
-    add: &mut impl FnMut(Constraint),
-) -> Option<()> {
-    match formulation {
-        _ if least == 0 => {}
-        Formulation::Cell => add(separated(xs, ys, least.into())),
-        Formulation::Trx => {
-            for &x in xs {
-                poll(limits)?;
-                ys.iter().for_each(|&y| add(distance(x, y).ge(least.into())));
-            }
-        }
-    }
-    poll(limits)
 }
 
 fn add_cliques(

@@ -6,9 +6,10 @@ use tautline::prelude::*;
 use tautline_io::quoted;
 
 use crate::check::trx_name;
-use crate::compile::{comparable, poll, separate};
+use crate::compile::{comparable, poll};
+use crate::formulation::Separator;
 use crate::separation::separations;
-use crate::{Cause, Compiled, Error, Formulation, Instance, Options, Trx};
+use crate::{Cause, Compiled, Error, Instance, Options, Trx};
 
 /// The search for a smaller set ends after so many conflicts, so that it does not hold back a proved answer.
 const MOST_CONFLICTS: u64 = 200_000;
@@ -137,7 +138,7 @@ fn suspects(compiled: &Compiled, limits: &Limits) -> Option<Suspects<Requirement
     let channels: Vec<_> = channels.collect::<Option<_>>()?;
     for separation in separations(instance) {
         let mut constraints = Vec::new();
-        separate(&channels, &separation, Formulation::Cell, limits, |constraint| constraints.push(constraint))?;
+        Separator::of_cells(limits).between(&channels, &separation, |constraint| constraints.push(constraint))?;
         let cells = separation.cells.map(|cell| instance.cells[cell].id.clone());
         let widest = separation.distances.into_iter().flatten().fold(0, u16::max);
         suspects

@@ -31,6 +31,7 @@ mod compile;
 mod conflict;
 mod error;
 mod format;
+mod formulation;
 mod generate;
 mod instance;
 mod interference;

@@ -9,7 +9,7 @@ pub(crate) const CHOICES: u64 = 100_000_000;
 pub(crate) const CO_SITE_PAIRS: u64 = 2_000_000;
 /// Pairs of TRXs that share a site or a relation: the work of one check.
 pub(crate) const TRX_PAIRS: u64 = 1_000_000_000;
-/// Pairs of TRXs with a separation, when each is a constraint of its own.
+/// The constraints of a model that has one for each pair of TRXs, or of their channels.
 pub(crate) const TRX_CONSTRAINTS: u64 = 10_000_000;
 pub(crate) const RATING: f64 = 1e6;
 /// The highest frequency or distance of a radio link.

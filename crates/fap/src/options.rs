@@ -25,12 +25,13 @@ pub enum Method {
     Portfolio,
     /// The complete search alone.
     Complete,
-    /// One construction by DSATUR with Costs.
+    /// DSATUR with Costs, which never takes a choice back: one pass, and then one at each threshold of `Tightening`. If the
+    /// first meets a dead end, the engine's search finds a plan in its place.
     Dsatur,
     /// A binary search for the lowest threshold that leaves a plan, with a construction by Smallest Domain Size at each. Two cells
     /// are kept apart if their ratings in both directions add up to more.
     Tightening,
-    /// Variable Depth Search, from the [start](Options::start) or from a construction, to a local optimum.
+    /// Variable Depth Search, from the [start](Options::start) or from the best plan of `Dsatur`, to a local optimum.
     VariableDepth,
     /// `Tightening`, and then Variable Depth Search from its last plan.
     TighteningAndDepth,
@@ -57,7 +58,7 @@ pub enum Heuristic {
     Dsatur,
 }
 
-/// Schulz's two models. They have the same variables and plans.
+/// Schulz's three models. They have the same variables and plans.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Formulation {
@@ -66,6 +67,8 @@ pub enum Formulation {
     Cell,
     /// Each pair of TRXs has a constraint of its own.
     Trx,
+    /// His non-linear model: a 0/1 variable for each TRX and channel, and a product of 0 for each two that are too close.
+    Binary,
 }
 
 /// The choices of [`solve`](crate::solve) and [`compile`](crate::compile). The default suits most networks.

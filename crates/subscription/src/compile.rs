@@ -47,9 +47,9 @@ impl<'a> Compiled<'a> {
         let mut compiled = Self { instance, model, kept, reversed, positions, weight };
         match method {
             Method::Acyclic => compiled.state_as_graph(exact, limits)?,
-            Method::Gac => compiled.state_with_positions(None, limits)?,
-            Method::RestrictedSingleton => compiled.state_with_positions(Some(Singleton::Restricted), limits)?,
-            Method::Singleton => compiled.state_with_positions(Some(Singleton::Full), limits)?,
+            Method::Gac => compiled.state_with_positions(None, exact, limits)?,
+            Method::RestrictedSingleton => compiled.state_with_positions(Some(Singleton::Restricted), exact, limits)?,
+            Method::Singleton => compiled.state_with_positions(Some(Singleton::Full), exact, limits)?,
         }
         Some(compiled)
     }
@@ -81,7 +81,8 @@ impl<'a> Compiled<'a> {
     }
 
     /// The model of Lesaint et al. (2008).
-    fn state_with_positions(&mut self, singleton: Option<Singleton>, limits: &Limits) -> Option<()> {
+    /// The model of Lesaint et al. (2008), section 4.1.
+    fn state_with_positions(&mut self, singleton: Option<Singleton>, exact: bool, limits: &Limits) -> Option<()> {
         let Self { instance, model, kept, .. } = self;
         let count = instance.features().len();
         let position = model.int_vars(count, 1..=count as i64);
@@ -104,8 +105,10 @@ impl<'a> Compiled<'a> {
             let (from, to) = wish.ends();
             let (both, in_order) = (kept[from].and(kept[to]), position[from].lt(position[to]));
             model.add(both.clone().and(in_order).only_if(holds));
-            // Strictly, so that no two features of a precedence share a position.
-            model.add(position[from].gt(position[to]).only_if(both.and(!holds)));
+            if exact {
+                // Strictly, so that no two features of a precedence share a position.
+                model.add(position[from].gt(position[to]).only_if(both.and(!holds)));
+            }
         }
         self.weight = model.var_of(weighted_sum(&instance.weights().collect::<Vec<_>>(), &*kept));
         model.maximize(self.weight);

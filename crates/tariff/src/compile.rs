@@ -164,10 +164,19 @@ pub(crate) fn build(flat: &Arc<FlatInstance>, options: &Options, limits: &Limits
             .relaxations(method == Method::Lagrangian)
             .subgradient(true)
             .linear_relaxation(method == Method::Hybrid);
+        strategy.optimization(Optimization::Step).presolve(Presolve::Off);
+    }
+    if let Some((variable, value)) = options.labeling.clone() {
+        let units = variables.units.iter().flatten();
+        let units = units.clone().map(|units| units.all).chain(units.map(|units| units.extra));
+        let labeled = variables.counts.iter().copied().chain(units).chain([variables.bill]);
+        strategy.branch(Branch::on(labeled).variable(variable).value(value));
+    } else if method != Method::Counts {
         // Propagation cannot refute a bad choice of counts, so only restarts get away from one.
-        strategy.optimization(Optimization::Step).presolve(Presolve::Off).alternate(method == Method::Propagation);
+        strategy.alternate(method == Method::Propagation);
         strategy.branch(CountBrancher { flat: flat.clone(), variables: variables.clone(), proposed: None });
     }
+    strategy.exploration(options.exploration);
     options.dichotomic.then(|| strategy.optimization(Optimization::Dichotomic));
     Some((model, variables))
 }

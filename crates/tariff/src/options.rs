@@ -1,5 +1,7 @@
 //! The choice of method.
 
+use tautline::{Exploration, ValueChoice, VarChoice};
+
 use crate::Plan;
 
 /// How the cheapest plan is found and proved. All methods give the same bill, in very different times.
@@ -15,7 +17,7 @@ pub enum Method {
     Propagation,
     /// That model with the engine's linear relaxation.
     Hybrid,
-    /// That model with its Lagrangian decomposition by contract, and subgradient steps.
+    /// That model with its Lagrangian decomposition by contract, and Kiwiel's subgradient method.
     Lagrangian,
 }
 
@@ -25,6 +27,8 @@ pub enum Method {
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) dichotomic: bool,
+    pub(crate) labeling: Option<(VarChoice, ValueChoice)>,
+    pub(crate) exploration: Exploration,
     pub(crate) alternatives: usize,
     pub(crate) start: Option<Plan>,
 }
@@ -44,6 +48,17 @@ impl Options {
     /// best. It steers the engine's search, which the methods with a Lagrangian bound hardly need.
     pub fn dichotomic(self, dichotomic: bool) -> Options {
         Options { dichotomic, ..self }
+    }
+
+    /// Has the engine's search label the variables in this way: the counts, the units, and the bill. Pytlak and Stecz
+    /// compare `FirstFail`, `MostConstrained` and `Degree`, which they call occurrence, from `Min` or from `Middle`.
+    pub fn labeling(self, variable: VarChoice, value: ValueChoice) -> Options {
+        Options { labeling: Some((variable, value)), ..self }
+    }
+
+    /// Has the engine's search explore only a part of its tree, as the paper's bounded backtracking and depth-bounded search do.
+    pub fn exploration(self, exploration: Exploration) -> Options {
+        Options { exploration, ..self }
     }
 
     /// Also finds up to so many next cheapest plans, each with other counts. Each takes a search of its

@@ -86,7 +86,7 @@ enum Method {
     Portfolio,
     /// The complete search alone
     Complete,
-    /// One construction by DSATUR with Costs (GSM)
+    /// DSATUR with Costs, under ever lower thresholds (GSM)
     Dsatur,
     /// Binary search on a threshold that turns interference into separation (GSM)
     Tightening,
@@ -114,6 +114,8 @@ enum Formulation {
     Cell,
     /// Two TRXs
     Trx,
+    /// One channel of each of two TRXs, as 0/1 variables
+    Binary,
 }
 
 impl SolveArgs {
@@ -138,9 +140,11 @@ impl SolveArgs {
                 Heuristic::Dsatur => gsm::Heuristic::Dsatur,
             });
         }
-        if self.model == Some(Formulation::Trx) {
-            options = options.formulation(gsm::Formulation::Trx);
-        }
+        options = options.formulation(match self.model {
+            None | Some(Formulation::Cell) => gsm::Formulation::Cell,
+            Some(Formulation::Trx) => gsm::Formulation::Trx,
+            Some(Formulation::Binary) => gsm::Formulation::Binary,
+        });
         if let Some(threshold) = self.threshold {
             options = options.threshold(threshold);
         }

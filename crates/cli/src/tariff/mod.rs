@@ -2,6 +2,7 @@
 
 mod months;
 mod report;
+mod search;
 
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,7 @@ use tautline::Settings;
 use tautline_tariff::{Answer, Bill, Generator, Instance, Options, Plan, Violation};
 
 use self::months::Months;
+use self::search::SearchArgs;
 use crate::frame::{Checked, Generated, Problem, Result, Verdict};
 use crate::report::{Currency, Page};
 
@@ -53,24 +55,8 @@ pub struct SolveArgs {
     /// Also list the K next cheapest plans
     #[arg(long, value_name = "K", default_value_t = 0)]
     alternatives: usize,
-    /// How to search
-    #[arg(long, value_enum, default_value_t = Method::Counts)]
-    method: Method,
-    /// With the other methods: halve the gap at each step
-    #[arg(long)]
-    dichotomic: bool,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Method {
-    /// Branch on the counts alone; by far the fastest
-    Counts,
-    /// The model with units, by propagation alone
-    Propagation,
-    /// The model with units, and its linear relaxation
-    Hybrid,
-    /// The model with units, and its Lagrangian decomposition
-    Lagrangian,
+    #[command(flatten)]
+    search: SearchArgs,
 }
 
 #[derive(clap::Args)]
@@ -134,14 +120,7 @@ impl Problem for Tariff {
 
     fn solve(&self, args: &SolveArgs, settings: Settings) -> Result<Advice> {
         let (start, current) = self.current.clone().unzip();
-        let options =
-            Options::new().dichotomic(args.dichotomic).alternatives(args.alternatives).method(match args.method {
-                Method::Counts => tautline_tariff::Method::Counts,
-                Method::Propagation => tautline_tariff::Method::Propagation,
-                Method::Hybrid => tautline_tariff::Method::Hybrid,
-                Method::Lagrangian => tautline_tariff::Method::Lagrangian,
-            });
-        let options = start.into_iter().fold(options, Options::start);
+        let options = start.into_iter().fold(args.search.options().alternatives(args.alternatives), Options::start);
         let answer = tautline_tariff::solve(&self.instance, &options, settings)?;
         Ok(Advice { months: answer.plan().and_then(|plan| Months::new(self, plan)), answer, current })
     }

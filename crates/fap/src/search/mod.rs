@@ -11,9 +11,10 @@ use tautline::{Strategy, Team, Turn, Worker};
 
 pub(crate) use self::graph::{InterferenceGraph, Load};
 pub(crate) use self::greedy::Greedy;
-use crate::compile::{minimise_interference, separate};
+use crate::compile::minimise_interference;
+use crate::formulation::Separator;
 use crate::separation::{Cause, Separation};
-use crate::{Compiled, Error, Formulation, Method, Objective};
+use crate::{Compiled, Error, Method, Objective, Trx};
 
 /// A threshold at which the construction meets so many conflicts counts as too low.
 const PROBE_CONFLICTS: u64 = 1000;
@@ -26,8 +27,8 @@ pub(crate) fn construct_and_improve(
 ) -> Result<Outcome, Error> {
     let mut base = compiled.model.clone();
     base.satisfy();
-    // A greedy choice can lead into a dead end that the engine's own search leaves far sooner.
-    base.strategy_mut().alternate(true);
+    // Only the heuristic builds plans. It can lead into a dead end that the engine's own search leaves far sooner.
+    base.strategy_mut().linear_relaxation(false).presolve(Presolve::Off).alternate(true);
     let worker = Construction {
         method: compiled.options.method,
         channels: compiled.channels.clone(),
@@ -63,15 +64,25 @@ struct Construction {
 
 impl Worker for Construction {
     fn run(&mut self, team: &mut Team) -> Turn {
-        match (self.construct(&self.base.clone(), None, team), self.method) {
-            (Err(Status::Infeasible), _) => team.prove_infeasible(),
-            (Ok(channels), Method::Tightening) => drop(self.tighten(channels, team)),
-            (Ok(channels), Method::TighteningAndDepth) => {
-                let channels = self.tighten(channels, team);
-                variable_depth::improve(&self.graph, channels, team);
+        let first = match self.construct(&self.base.clone(), None, team) {
+            Ok(channels) => channels,
+            Err(status) => {
+                (status == Status::Infeasible).then(|| team.prove_infeasible());
+                return Turn::Finished;
             }
-            (Ok(channels), Method::VariableDepth) => variable_depth::improve(&self.graph, channels, team),
-            _ => {}
+        };
+        let has_start = self.graph.started.iter().any(|trx| matches!(trx, Trx::Changeable(_)));
+        let start = match self.method {
+            Method::Tightening | Method::TighteningAndDepth => self.tighten(first, team),
+            _ if has_start => first,
+            _ => {
+                self.base.strategy_mut().exploration(Exploration::BoundedBacktracks(0));
+                let last = self.tighten(first, team);
+                team.best().map_or(last, |best| best.values(&self.graph.vars))
+            }
+        };
+        if matches!(self.method, Method::VariableDepth | Method::TighteningAndDepth) {
+            variable_depth::improve(&self.graph, start, team);
         }
         Turn::Finished
     }
@@ -104,7 +115,7 @@ impl Construction {
             for pair in &graph.costs {
                 let Some(gap) = pair.costs.iter().rposition(|&cost| cost > thresholds[middle]) else { continue };
                 let separation = Separation::uniform(pair.cells, gap as u16 + 1, Cause::Intolerable);
-                if separate(&self.channels, &separation, Formulation::Cell, &self.limits, |c| model.add(c)).is_none() {
+                if Separator::of_cells(&self.limits).between(&self.channels, &separation, |c| model.add(c)).is_none() {
                     return channels;
                 }
             }

@@ -43,7 +43,7 @@ fn least_interference(instance: &Instance, allowed: impl Fn(&Plan) -> bool) -> O
 fn any_options(rng: &mut Rng, method: Method) -> Options {
     let heuristics = [Heuristic::Activity, Heuristic::SmallestDomain, Heuristic::TColoring, Heuristic::Dsatur];
     let options = Options::new().method(method).heuristic(rng.choice(heuristics).unwrap());
-    let options = options.formulation(rng.choice([Formulation::Cell, Formulation::Trx]).unwrap());
+    let options = options.formulation(rng.choice([Formulation::Cell, Formulation::Trx, Formulation::Binary]).unwrap());
     options.cliques(rng.bool()).ordered(rng.bool()).sums(rng.bool())
 }
 

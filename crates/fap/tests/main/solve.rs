@@ -137,3 +137,19 @@ fn a_network_without_trxs_has_an_empty_plan() {
         assert_eq!((answer.status(), answer.objective()), (Status::Optimal, Some(0.0)));
     }
 }
+
+#[test]
+fn the_first_plan_of_a_construction_is_that_of_its_heuristic() {
+    let instance = tautline_fap::Generator::new().sites(60).generate().unwrap();
+    let once = Limits::none().with_solutions(1);
+    let first = |options: Options| {
+        solve(&instance, &options, Settings::from(once.clone()).threads(1)).unwrap().objective().unwrap()
+    };
+    let mut alone = tautline_fap::compile(
+        &instance,
+        &Options::new().objective(Objective::Feasible).method(Method::Complete).heuristic(Heuristic::Dsatur),
+    )
+    .unwrap();
+    alone.model_mut().strategy_mut().presolve(tautline::Presolve::Off);
+    assert_eq!(Some(first(Options::new().method(Method::Dsatur))), alone.solve(Limits::none()).unwrap().objective());
+}

@@ -147,3 +147,21 @@ fn each_method_with_a_bound_proves_the_same_bill() {
         assert_eq!((lagrangian, hybrid), (counts, counts));
     }
 }
+
+#[test]
+fn every_labeling_finds_the_same_bill_and_a_partial_search_claims_no_proof() {
+    use tautline::{Exploration, ValueChoice, VarChoice};
+    let instance = office().build().unwrap();
+    for variable in [VarChoice::InputOrder, VarChoice::FirstFail, VarChoice::MostConstrained, VarChoice::Degree] {
+        for (method, value) in [(Method::Propagation, ValueChoice::Min), (Method::Hybrid, ValueChoice::Middle)] {
+            let answer =
+                solve(&instance, &Options::new().method(method).labeling(variable, value), Limits::none()).unwrap();
+            assert_eq!((answer.status(), answer.objective()), (Status::Optimal, Some(money("20.615"))));
+        }
+    }
+    let options = Options::new().method(Method::Propagation).labeling(VarChoice::InputOrder, ValueChoice::Min);
+    for exploration in [Exploration::BoundedBacktracks(0), Exploration::DepthBounded(0)] {
+        let answer = solve(&instance, &options.clone().exploration(exploration), Limits::none()).unwrap();
+        assert_eq!((answer.status(), answer.objective()), (Status::Feasible, Some(money("25.615"))));
+    }
+}

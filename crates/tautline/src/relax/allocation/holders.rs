@@ -16,6 +16,9 @@ use crate::relax::{Ascended, Ascent, Charge, Decomposition, Relaxed, TreeNode};
 
 /// The steps, stride and branchings of each descent at the root, after the first multipliers.
 const ROOT_DESCENTS: [(usize, f64, usize); 4] = [(60, 0.1, 0), (100, 0.02, 0), (200, 0.008, 0), (12, 0.002, 8)];
+/// Without branching on holders, the descents go on with the subproblems solved in integers (Benoist 2007), or as nearly as so
+/// many branchings allow.
+const INTEGER_DESCENTS: [(usize, f64, usize); 4] = [(60, 0.002, 8), (40, 0.001, 64), (20, 0.0005, 512), (1, 0.0, 4096)];
 /// How often a set of holders is examined, each time harder, before the bound is left where it is.
 const MAX_VISITS: u32 = 9;
 /// The step of the price of one of the model's own constraints, in mean prices of a holder for a stride of 1.
@@ -86,8 +89,12 @@ impl Holders {
     }
 
     /// The visits of a node since the descents at the root, if those are over.
-    fn visits(node: &TreeNode) -> Option<u32> {
-        node.visits().checked_sub(if node.depth() == 0 { 1 + ROOT_DESCENTS.len() as u32 } else { 0 })
+    fn visits(&self, node: &TreeNode) -> Option<u32> {
+        node.visits().checked_sub(if node.depth() == 0 { 1 + self.root_descents().count() as u32 } else { 0 })
+    }
+
+    fn root_descents(&self) -> impl Iterator<Item = (usize, f64, usize)> {
+        ROOT_DESCENTS.into_iter().chain(INTEGER_DESCENTS.into_iter().filter(|_| self.kind != Tightening::Branching))
     }
 }
 
@@ -130,8 +137,12 @@ impl Decomposition for Holders {
         }
         self.load(ascent.multipliers());
         let fixings = self.fixings(node);
-        let (steps, stride, branchings) = match Self::visits(node) {
-            None => node.visits().checked_sub(1).map_or((0, 0.0, 0), |stage| ROOT_DESCENTS[stage as usize]),
+        let (steps, stride, branchings) = match self.visits(node) {
+            None => node
+                .visits()
+                .checked_sub(1)
+                .and_then(|stage| self.root_descents().nth(stage as usize))
+                .unwrap_or_default(),
             Some(_) if fixings.contains(&FixingStatus::Open) => (50, 0.015, 0),
             Some(_) => {
                 self.multipliers = self.capacities.unless_flat(Some(&self.multipliers));
@@ -173,7 +184,7 @@ impl Decomposition for Holders {
         };
         let open = (0..fixings.len())
             .filter(|&holder| fixings[holder] == FixingStatus::Open && self.kind == Tightening::Branching);
-        Ok(Some(match (Self::visits(node), open.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)))) {
+        Ok(Some(match (self.visits(node), open.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)))) {
             (None, _) => Relaxed::Unfinished,
             (_, Some(pivot)) => {
                 for (fixing, other) in [(FixingStatus::Met, !self.met[pivot]), (FixingStatus::GivenUp, self.met[pivot])]
