@@ -200,7 +200,7 @@ fn add_sourcing(model: &mut Model, flat: &FlatInstance, Variables { counts, bill
     model.add(charges.eq(bound + excess));
 }
 
-/// The model of Pytlak and Stecz: all of it is linear.
+/// The model of Pytlak and Stecz (2014): all of it is linear.
 fn add_units(model: &mut Model, flat: &FlatInstance, variables: &mut Variables, limits: &Limits) -> Option<()> {
     let Variables { counts, units, bill } = variables;
     let mut charges = Vec::new();

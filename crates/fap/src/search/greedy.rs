@@ -1,4 +1,4 @@
-//! Schulz's three heuristics as a brancher.
+//! Schulz's three heuristics (2003, section 5.2.5) as a brancher.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! Variable Depth Search: chains of moves that may pass through worse plans, in the manner of Lin and Kernighan.
+//! Variable Depth Search: chains of moves that may pass through worse plans, in the manner of Lin and Kernighan
+//! (Schulz 2003, section 6.4.3).
 
 use std::cmp::Reverse;
 

@@ -1,4 +1,5 @@
-//! First-UIP conflict analysis over the trail of events.
+//! First-UIP conflict analysis (Marques-Silva and Sakallah 1999) over the trail of events, as lazy clause generation has it
+//! (Ohrimenko, Stuckey and Codish 2009).
 //!
 //! An event may say more than a conflict needs, so each marked event keeps the weakest literal that is needed of it.
 
@@ -46,7 +47,7 @@ pub(crate) struct Analyzer {
     pub(super) stamp: u64,
     /// The learned clause: first the atom it implies, then the one that became false last.
     pub clause: Vec<Atom>,
-    /// The atoms that took part in the conflict.
+    /// The atoms that took part in the conflict, and the reasons that minimisation has looked at.
     pub involved: Vec<Atom>,
 }
 
@@ -124,11 +125,10 @@ impl Analyzer {
             position -= 1;
         };
 
-        let resolved = self.marked.len();
         self.minimize(graph, pivot)?;
         let learned = self.write_clause(graph.domains, pivot);
         self.involved.clear();
-        for &position in &self.marked[..resolved] {
+        for &position in &self.marked {
             graph.clock.spend(2)?;
             let fact = self.needs[position as usize];
             let atom = if fact.atom.exists() { fact.atom } else { graph.domains.find_atom(fact.lit) };

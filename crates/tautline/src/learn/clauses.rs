@@ -15,6 +15,11 @@ const RESUME: usize = 3;
 pub(super) const ORIGINAL: u32 = 0;
 /// Set in the grade of a clause that took part in a conflict since the last reduction.
 pub(super) const USED: u32 = 1 << 31;
+/// Set in the grade of a clause that has been vivified.
+pub(super) const VIVIFIED: u32 = 1 << 30;
+/// Set in the grade of a clause that a stronger one has replaced. It goes at the next reduction.
+pub(super) const RETIRED: u32 = 1 << 29;
+pub(super) const GLUE: u32 = RETIRED - 1;
 /// In place of a clause: the blocker is the only other atom.
 pub(super) const BINARY: u32 = u32::MAX;
 
@@ -35,11 +40,22 @@ pub(crate) struct Clauses {
     /// While set, the start of the clauses that [`discard_temporary`](Self::discard_temporary) removes.
     pub(super) temporary_from: Option<usize>,
     pub(super) activity_step: f32,
+    pub(super) reductions: usize,
+    /// The learned clauses that the last reduction left.
+    pub(super) kept: usize,
 }
 
 impl Clauses {
     pub fn new() -> Self {
-        Self { arena: Vec::new(), watchers: Vec::new(), learned: Vec::new(), temporary_from: None, activity_step: 1.0 }
+        Self {
+            arena: Vec::new(),
+            watchers: Vec::new(),
+            learned: Vec::new(),
+            temporary_from: None,
+            activity_step: 1.0,
+            reductions: 0,
+            kept: 0,
+        }
     }
 
     /// Adds a clause of the model: two or more distinct, open atoms.

@@ -1,4 +1,4 @@
-//! Shortening a nogood by dropping the facts that the rest of it implies.
+//! Shortening a nogood by dropping the facts that the rest of it implies (Sörensson and Biere 2009).
 
 use super::analyze::Mark;
 use super::antecedents::needed_bound;

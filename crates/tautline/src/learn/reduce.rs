@@ -1,7 +1,7 @@
-//! Forgetting clauses.
+//! Forgetting clauses, by their glue (Audemard and Simon 2009) and their use.
 
 use super::Clauses;
-use super::clauses::{ACTIVITY, BINARY, GRADE, HEADER, USED};
+use super::clauses::{ACTIVITY, BINARY, GLUE, GRADE, HEADER, ORIGINAL, RETIRED, USED, VIVIFIED};
 use crate::domain::{Atom, Cause, Domains, ROOT};
 
 /// Learned clauses with at most this glue stay for good.
@@ -9,9 +9,54 @@ const CORE_GLUE: u32 = 2;
 /// Those with at most this glue stay while they are used.
 const MIDDLE_GLUE: u32 = 6;
 
+/// A reduction comes after so many new clauses, and more by the root of the number of reductions.
+const INTERVAL: (usize, usize) = (2000, 400);
+
 const DELETED: u32 = u32::MAX;
 
 impl Clauses {
+    pub fn reduce_if_due(&mut self, domains: &mut Domains) {
+        if self.learned.len() >= self.kept.max(INTERVAL.0) + INTERVAL.0 + INTERVAL.1 * self.reductions.isqrt() {
+            self.reduce(domains);
+            (self.reductions, self.kept) = (self.reductions + 1, self.learned.len());
+        }
+    }
+
+    /// The clauses that a tier protects, and that have not been vivified.
+    pub fn due_for_vivification(&self) -> impl Iterator<Item = u32> {
+        let is_due = |grade: u32| grade & VIVIFIED == 0 && grade & GLUE <= MIDDLE_GLUE;
+        self.live_learned().filter(move |&clause| is_due(self.arena[clause as usize + GRADE]))
+    }
+
+    /// The learned clauses that are not retired.
+    pub fn live_learned(&self) -> impl Iterator<Item = u32> {
+        self.learned.iter().copied().filter(|&clause| self.arena[clause as usize + GRADE] & RETIRED == 0)
+    }
+
+    pub fn note_vivified(&mut self, clause: u32) {
+        self.arena[clause as usize + GRADE] |= VIVIFIED;
+    }
+
+    pub fn retire(&mut self, clause: u32) {
+        self.arena[clause as usize + GRADE] |= RETIRED;
+    }
+
+    /// Whether `other` can stand for `clause`, which has these `atoms`.
+    pub fn absorbs(&self, other: u32, clause: u32, atoms: &[Atom]) -> bool {
+        let [grade, own] = [other, clause].map(|clause| self.arena[clause as usize + GRADE]);
+        let lasts = grade == ORIGINAL || grade & RETIRED == 0 && grade & GLUE <= own & GLUE;
+        lasts && self.atoms(other).all(|atom| atoms.contains(&atom))
+    }
+
+    /// Retires a clause. The learned one at `place`, if there is one, inherits its standing.
+    pub fn replace(&mut self, clause: u32, place: usize) {
+        if let Some(&heir) = self.learned.get(place) {
+            let glue = (self.arena[clause as usize + GRADE] & GLUE).min(self.arena[heir as usize] - 1);
+            self.arena[heir as usize + GRADE] = glue | USED | VIVIFIED;
+        }
+        self.retire(clause);
+    }
+
     /// Deletes the less active half of the clauses that no tier protects, and what the root has made useless.
     pub fn reduce(&mut self, domains: &mut Domains) {
         let mut causes: Vec<u32> = (1..domains.now())
@@ -25,10 +70,13 @@ impl Clauses {
         let mut candidates = Vec::new();
         for &clause in &self.learned {
             let grade = &mut self.arena[clause as usize + GRADE];
-            let (glue, used) = (*grade & !USED, *grade & USED != 0);
-            *grade = glue;
-            if glue > CORE_GLUE && !(used && glue <= MIDDLE_GLUE) && causes.binary_search(&clause).is_err() {
-                candidates.push(clause);
+            let (glue, used, retired) = (*grade & GLUE, *grade & USED != 0, *grade & RETIRED != 0);
+            *grade &= !USED;
+            let is_protected = !retired && (glue <= CORE_GLUE || used && glue <= MIDDLE_GLUE);
+            match is_protected || causes.binary_search(&clause).is_ok() {
+                true => {}
+                false if retired => *grade = DELETED,
+                false => candidates.push(clause),
             }
         }
         let half = candidates.len() / 2;

@@ -10,6 +10,7 @@ mod explanation;
 mod propagator;
 mod setup;
 mod singleton;
+mod vivify;
 mod watch_lists;
 
 pub use context::{Conflict, Context, Lazy, Reason, Scope, because};

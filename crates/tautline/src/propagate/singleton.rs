@@ -1,7 +1,7 @@
 //! Singleton consistency (Debruyne and Bessière 1997): a value goes if assigning it makes propagation fail.
 
 use super::{Engine, Halt};
-use crate::domain::{Cause, IntVar, Lit, PackedCause};
+use crate::domain::{Atom, Cause, IntVar, Lit, PackedCause};
 
 /// Variables with more values than this are not probed.
 const MAX_PROBED_SIZE: u64 = 4096;
@@ -38,6 +38,24 @@ impl Engine {
                 return Ok(());
             }
         }
+    }
+
+    /// Probes atoms at the root, round from the `next`, until the clock shows `end`. Returns how many fail.
+    pub fn probe_atoms(&mut self, next: &mut usize, end: u64) -> Result<usize, Halt> {
+        let (count, mut failed) = (2 * self.domains.atom_count(), 0);
+        for _ in 0..count {
+            if self.clock.ticks >= end {
+                break;
+            }
+            *next = (*next + 1) % count;
+            let atom = Atom(*next as u32);
+            if self.domains.truth(atom) == 0 && self.probe(self.domains.meaning(atom))?.is_some() {
+                self.domains.apply_atom(!atom, Cause::Axiom.into());
+                self.propagate()?;
+                failed += 1;
+            }
+        }
+        Ok(failed)
     }
 
     /// If deciding `lit` fails, why it is false.

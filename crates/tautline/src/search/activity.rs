@@ -1,29 +1,30 @@
 //! How much each atom and variable has had to do with recent conflicts.
 
+use super::phases::Phases;
 use crate::domain::Atom;
 
-const DECAY: f64 = 0.95;
+const DECAY: f64 = 0.92;
 const ABSENT: u32 = u32::MAX;
 
-/// A heap of the atoms that took part in a conflict, the most active first, with the value that each had last.
+/// A heap of the atoms that took part in a conflict, the most active first (VSIDS: Moskewicz, Madigan, Zhao, Zhang and
+/// Malik 2001), with their phases.
 pub(super) struct AtomOrder {
     activity: Vec<f64>,
     heap: Vec<u32>,
     places: Vec<u32>,
-    /// 1 for true, -1 for false and 0 for never assigned.
-    phases: Vec<i8>,
+    pub phases: Phases,
     step: f64,
 }
 
 impl AtomOrder {
     pub fn new() -> Self {
-        Self { activity: Vec::new(), heap: Vec::new(), places: Vec::new(), phases: Vec::new(), step: 1.0 }
+        Self { activity: Vec::new(), heap: Vec::new(), places: Vec::new(), phases: Phases::default(), step: 1.0 }
     }
 
     pub fn grow(&mut self, atom_count: usize) {
         self.activity.resize(atom_count, 0.0);
         self.places.resize(atom_count, ABSENT);
-        self.phases.resize(atom_count, 0);
+        self.phases.grow(atom_count);
     }
 
     /// Rewards the atoms of one conflict, which are all assigned.
@@ -49,16 +50,11 @@ impl AtomOrder {
     #[inline]
     pub fn release(&mut self, atom: Atom) {
         let pair = atom.pair();
-        self.phases[pair] = if atom.is_negated() { -1 } else { 1 };
+        self.phases.save(atom);
         if self.places[pair] == ABSENT && self.activity[pair] > 0.0 {
             self.heap.push(pair as u32);
             self.rise(self.heap.len() - 1);
         }
-    }
-
-    /// Whether the atom was true when it was last assigned.
-    pub fn phase(&self, atom: Atom) -> Option<bool> {
-        self.phases.get(atom.pair()).filter(|&&phase| phase != 0).map(|&phase| (phase > 0) != atom.is_negated())
     }
 
     /// The most active atom that `is_open`, not negated.

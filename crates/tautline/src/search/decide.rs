@@ -114,6 +114,12 @@ impl Decider {
         if let Some(lit) = self.ask_relaxation(engine, false)?.or_else(|| self.next_active(&engine.domains)) {
             return Ok(Some(lit));
         }
+        // Where no conflict points the way, the branchers know better than the order of declaration.
+        if !self.use_branchers
+            && let Some(lit) = self.ask_branchers(engine)?
+        {
+            return Ok(Some(lit));
+        }
         Ok(self.ask_relaxation(engine, true)?.or_else(|| self.next_open(&mut engine.domains)))
     }
 
@@ -150,7 +156,8 @@ impl Decider {
             |atom: Atom| domains.truth(atom) == 0 && !hidden.is_some_and(|hidden| hidden[domains.meaning(atom).var()]);
         let atom = self.atoms.best(is_open)?;
         let lit = domains.meaning(atom);
-        let holds = self.target(lit.var()).map(|value| lit.accepts(value)).or(self.atoms.phase(atom)).unwrap_or(false);
+        let holds =
+            self.target(lit.var()).map(|value| lit.accepts(value)).or(self.atoms.phases.of(atom)).unwrap_or(false);
         Some(if holds { lit } else { !lit })
     }
 
@@ -185,7 +192,7 @@ impl Decider {
         let rises = match target {
             Some(value) if low < value && value < high && domains.contains(var, value) => return Some(var.eq(value)),
             Some(value) => value >= high,
-            None if is_boolean => self.atoms.phase(domains.find_atom(var.ge(high))).unwrap_or(self.pull[index] < 0),
+            None if is_boolean => self.atoms.phases.of(domains.find_atom(var.ge(high))).unwrap_or(self.pull[index] < 0),
             None if self.pull[index] == 0 && low < UNBOUNDED_BELOW => return Some(var.ge(high.min(0))),
             None => self.pull[index] < 0,
         };

@@ -10,6 +10,7 @@ mod log;
 mod optimize;
 mod outcome;
 mod paced_lp;
+mod phases;
 mod portfolio;
 mod problem;
 mod restarts;

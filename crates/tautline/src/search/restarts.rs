@@ -36,7 +36,7 @@ impl Restarts {
     }
 }
 
-/// The Luby sequence, counted from 1.
+/// The sequence of Luby, Sinclair and Zuckerman (1993), counted from 1.
 fn luby(mut index: u64) -> u64 {
     while !(index + 1).is_power_of_two() {
         index -= (1 << index.ilog2()) - 1;

@@ -121,7 +121,8 @@ impl Strategy {
         self
     }
 
-    /// Lets the branchers and the engine's own search take turns, from restart to restart. Off by default.
+    /// Lets the branchers and the engine's own search take turns, from restart to restart. The branchers' turns grow rare
+    /// while they find no better solution. Off by default.
     pub fn alternate(&mut self, alternate: bool) -> &mut Self {
         self.alternate = alternate;
         self

@@ -1,4 +1,5 @@
-//! Freezing: fix the package that the relaxation of the guarantees meets with the least excess, and solve that again.
+//! Freezing: fix the package that the relaxation of the guarantees meets with the least excess, and solve that again
+//! (Benoist, Bourreau and Rottembourg 2007).
 
 use tautline::Flow;
 

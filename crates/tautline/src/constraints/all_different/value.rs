@@ -66,7 +66,7 @@ impl<const EXCEPT: bool> Propagator for TakenValues<EXCEPT> {
 
     fn describe(&self, description: &mut Description) {
         if EXCEPT {
-            description.implies(Statement::Distinct { vars: &self.vars, spared: &self.spared });
+            description.means(Statement::Distinct { vars: &self.vars, spared: &self.spared });
         } else {
             description.means(Statement::Spaced { vars: &self.vars, distance: 1 });
         }

@@ -124,7 +124,7 @@ impl Propagator for Product {
         let mut product_capped = false;
         for (x, y) in [(self.x, self.y), (self.y, self.x)] {
             if let Some(size) = unsigned(ctx, y) {
-                let z = if size == y { self.z } else { -self.z };
+                let z = if size.slot == y.slot { self.z } else { -self.z };
                 for (x, z) in [(x, z), (-x, -z)] {
                     if !product_capped {
                         cap_product(ctx, x, size, z)?;

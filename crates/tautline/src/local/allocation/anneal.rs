@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::grid::{FREE, Grid, Seat};
+use super::grid::{FREE, Grid, Position};
 use crate::local::Rest;
 use crate::local::allocation::{Meter, SharedState, Stopped, WORK_PER_TICK, pass};
 use crate::local::annealing::{Allowances, Cooling};
@@ -49,9 +49,9 @@ struct Account {
 pub(crate) struct Annealer {
     problem: Arc<Allocation>,
     grid: Grid,
-    /// The seats, with those that all shapes treat alike next to each other.
+    /// The positions, with those that all shapes treat alike next to each other.
     by_cell: Vec<u32>,
-    /// Exchanges go up to two to this power seats far.
+    /// Exchanges go up to two to this power positions far.
     reach: u32,
     scores: Vec<i64>,
     accounts: Vec<Account>,
@@ -63,7 +63,7 @@ pub(crate) struct Annealer {
     /// How many holders are against their duty.
     breaches: i64,
     /// The most earned in this attempt, and the plan if it has yet to be offered.
-    record: (i64, Option<Vec<Seat>>),
+    record: (i64, Option<Vec<Position>>),
     has_missed: bool,
     /// It knows a spot by its holder and slot, row by row.
     rest: Option<Rest>,
@@ -105,10 +105,10 @@ impl Annealer {
                 *hash = (hash.rotate_left(5) ^ terms.tree.leaf(at) as u64).wrapping_mul(0x9E37_79B9);
             }
         }
-        let mut by_cell: Vec<u32> = (0..grid.seats.len() as u32).collect();
-        by_cell.sort_by_cached_key(|&seat| cells[grid.seats[seat as usize].at as usize]);
+        let mut by_cell: Vec<u32> = (0..grid.positions.len() as u32).collect();
+        by_cell.sort_by_cached_key(|&position| cells[grid.positions[position as usize].at as usize]);
         let (scores, revenue) = (problem.scores.concat(), problem.revenue(spots));
-        let reach = grid.seats.len().max(8).ilog2() - 1;
+        let reach = grid.positions.len().max(8).ilog2() - 1;
         let duties = fixings
             .iter()
             .map(|&fixing| i64::from(fixing == FixingStatus::Met) - i64::from(fixing == FixingStatus::GivenUp))
@@ -140,8 +140,8 @@ impl Annealer {
         })
     }
 
-    pub fn seats(&self) -> usize {
-        self.grid.seats.len()
+    pub fn positions(&self) -> usize {
+        self.grid.positions.len()
     }
 
     /// Cools once, in about `moves`, and stops early at a plan that earns as much as the `wanted` holders.
@@ -218,21 +218,21 @@ impl Annealer {
         parts.try_for_each(|part| shared.spend(self.sweep(part, heat, ejections)))
     }
 
-    /// Tries `moves` exchanges between seats of like score. Returns the work done.
+    /// Tries `moves` exchanges between positions of like score. Returns the work done.
     fn sweep(&mut self, moves: usize, heat: f32, ejections: usize) -> u64 {
-        let seats = self.seats();
+        let positions = self.positions();
         let mut work = 0;
         for _ in 0..moves {
             let bits = self.rng.u64(..);
-            let start = (((bits >> 34) * seats as u64) >> 30) as usize;
+            let start = (((bits >> 34) * positions as u64) >> 30) as usize;
             let in_cell = (bits >> 32) & 3 == 0;
             let next = near(start, bits, if in_cell { CELL_REACH } else { self.reach });
-            if next >= seats {
+            if next >= positions {
                 continue;
             }
             let pair =
                 if in_cell { [self.by_cell[start] as usize, self.by_cell[next] as usize] } else { [start, next] };
-            let [first, second] = pair.map(|seat| self.grid.seats[seat]);
+            let [first, second] = pair.map(|position| self.grid.positions[position]);
             if first.at == second.at || first.holder == second.holder || !self.grid.allows(first, second) {
                 continue;
             }
@@ -250,26 +250,26 @@ impl Annealer {
     }
 
     /// Follows up an exchange that the second holder's shape forbids: that holder ejects a third, and so on, until one
-    /// can take the first seat. A holder may move more than once, which tight shapes often need.
+    /// can take the first position. A holder may move more than once, which tight shapes often need.
     fn eject(&mut self, pair: [usize; 2], heat: f32, tries: usize) {
         let mut cycle = [0; LONGEST_CYCLE];
         cycle[..2].copy_from_slice(&pair);
-        let [first, mut last] = pair.map(|seat| self.grid.seats[seat]);
+        let [first, mut last] = pair.map(|position| self.grid.positions[position]);
         let (mut length, mut cost) = (2, 0.0);
         for _ in 0..tries {
             let next = near(cycle[length - 1], self.rng.u64(..), self.reach);
-            let Some(&seat) = self.grid.seats.get(next) else { continue };
-            let is_new = || cycle[..length].iter().all(|&earlier| self.grid.seats[earlier].at != seat.at);
-            if seat.holder == last.holder || !self.grid.allows(last, seat) || !is_new() {
+            let Some(&position) = self.grid.positions.get(next) else { continue };
+            let is_new = || cycle[..length].iter().all(|&earlier| self.grid.positions[earlier].at != position.at);
+            if position.holder == last.holder || !self.grid.allows(last, position) || !is_new() {
                 continue;
             }
             if length == 2 {
                 cost += self.cost(first, last);
                 self.shift(first, last);
             }
-            cost += self.cost(last, seat);
-            self.shift(last, seat);
-            (cycle[length], last) = (next, seat);
+            cost += self.cost(last, position);
+            self.shift(last, position);
+            (cycle[length], last) = (next, position);
             length += 1;
             if self.grid.allows(last, first)
                 && self.accepts(cost + self.cost(last, first), heat)
@@ -284,8 +284,8 @@ impl Annealer {
         }
         if length > 2 {
             for step in cycle[..length].windows(2).rev() {
-                let (from, to) = (self.grid.seats[step[0]], self.grid.seats[step[1]]);
-                self.shift(Seat { at: to.at, ..from }, from);
+                let (from, to) = (self.grid.positions[step[0]], self.grid.positions[step[1]]);
+                self.shift(Position { at: to.at, ..from }, from);
             }
         }
     }
@@ -300,9 +300,11 @@ impl Annealer {
     fn suits_rest(&mut self, cycle: &[usize]) -> bool {
         let Some(rest) = &mut self.rest else { return true };
         for (is_taken, ahead) in [(0, 0), (1, 1)] {
-            for (place, &seat) in cycle.iter().enumerate().filter(|&(_, &seat)| self.grid.seats[seat].holder != FREE) {
-                let at = self.grid.seats[cycle[(place + ahead) % cycle.len()]].at;
-                rest.set(self.grid.seats[seat].holder as usize * self.problem.slots() + at as usize, is_taken);
+            for (place, &position) in
+                cycle.iter().enumerate().filter(|&(_, &position)| self.grid.positions[position].holder != FREE)
+            {
+                let at = self.grid.positions[cycle[(place + ahead) % cycle.len()]].at;
+                rest.set(self.grid.positions[position].holder as usize * self.problem.slots() + at as usize, is_taken);
             }
         }
         rest.admits()
@@ -310,7 +312,7 @@ impl Annealer {
 
     /// The change of energy when the holder of `from` moves to `to`.
     #[inline]
-    fn cost(&self, from: Seat, to: Seat) -> f32 {
+    fn cost(&self, from: Position, to: Position) -> f32 {
         if from.holder == FREE {
             return 0.0;
         }
@@ -327,7 +329,7 @@ impl Annealer {
 
     /// Counts the holder of `from` as being at `to`.
     #[inline]
-    fn shift(&mut self, from: Seat, to: Seat) {
+    fn shift(&mut self, from: Position, to: Position) {
         if from.holder == FREE {
             return;
         }
@@ -353,15 +355,15 @@ impl Annealer {
     #[inline]
     fn note_record(&mut self) {
         if self.revenue > self.record.0 && self.breaches == 0 && self.rest.as_ref().is_none_or(Rest::holds) {
-            self.record = (self.revenue, Some(self.grid.seats.clone()));
+            self.record = (self.revenue, Some(self.grid.positions.clone()));
         }
     }
 
     fn offer_record(&mut self, shared: &mut impl SharedState) {
-        if let Some(seats) = self.record.1.take().filter(|_| self.record.0 > shared.best()) {
+        if let Some(positions) = self.record.1.take().filter(|_| self.record.0 > shared.best()) {
             let mut spots = vec![Vec::new(); self.problem.holders.len()];
-            for seat in seats.iter().filter(|seat| seat.holder != FREE) {
-                spots[seat.holder as usize].push(seat.at as usize);
+            for position in positions.iter().filter(|position| position.holder != FREE) {
+                spots[position.holder as usize].push(position.at as usize);
             }
             shared.propose(&spots);
         }
@@ -369,11 +371,11 @@ impl Annealer {
     }
 }
 
-/// A seat near `seat`, from the low 32 of the random `bits`. Each order of magnitude of the distance, up to two to the
+/// A position near `position`, from the low 32 of the random `bits`. Each order of magnitude of the distance, up to two to the
 /// power `reach`, is equally likely. The result may be out of range.
 #[inline]
-fn near(seat: usize, bits: u64, reach: u32) -> usize {
+fn near(position: usize, bits: u64, reach: u32) -> usize {
     let window = 2_usize << (((bits & 255) as u32 * reach) >> 8);
     let distance = 1 + ((bits >> 9) as usize & (window - 1));
-    if bits & 256 == 0 { seat + distance } else { seat.wrapping_sub(distance) }
+    if bits & 256 == 0 { position + distance } else { position.wrapping_sub(distance) }
 }

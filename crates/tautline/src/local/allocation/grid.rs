@@ -3,12 +3,12 @@
 use crate::local::allocation::{Meter, Stopped, pass};
 use crate::propagate::allocation::{Allocation, Spots};
 
-/// The holder of a seat that nobody has.
+/// The holder of a position that nobody has.
 pub(crate) const FREE: u32 = u32::MAX;
 
 /// One unit of a slot's capacity.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Seat {
+pub(crate) struct Position {
     pub at: u32,
     pub holder: u32,
 }
@@ -24,7 +24,7 @@ struct Slack {
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
     /// In rising order of appeal.
-    pub seats: Vec<Seat>,
+    pub positions: Vec<Position>,
     slots: usize,
     /// For each holder and slot, its smallest zone.
     leaf: Vec<u32>,
@@ -57,12 +57,12 @@ impl Grid {
                 take: (zone.max - count) as u32,
             }));
         }
-        let mut seats = Vec::new();
+        let mut positions = Vec::new();
         for at in problem.by_appeal() {
             holders[at].resize(problem.capacity[at], FREE);
-            seats.extend(holders[at].iter().map(|&holder| Seat { at: at as u32, holder }));
+            positions.extend(holders[at].iter().map(|&holder| Position { at: at as u32, holder }));
         }
-        Ok(Self { seats, slots, leaf, zones, row, taken })
+        Ok(Self { positions, slots, leaf, zones, row, taken })
     }
 
     #[inline]
@@ -72,7 +72,7 @@ impl Grid {
 
     /// Whether the holder of `from` can move to `to`, whose own holder leaves.
     #[inline]
-    pub fn allows(&self, from: Seat, to: Seat) -> bool {
+    pub fn allows(&self, from: Position, to: Position) -> bool {
         if from.holder == FREE {
             return true;
         }
@@ -94,16 +94,18 @@ impl Grid {
         !self.taken[row + to.at as usize] || (to.holder != FREE && self.row[to.holder as usize] == row)
     }
 
-    /// Moves the holder of each seat of `cycle` to the next. The slots must all differ, and each step must have been
+    /// Moves the holder of each position of `cycle` to the next. The slots must all differ, and each step must have been
     /// [recounted](Self::recount).
     pub fn rotate(&mut self, cycle: &[usize]) {
-        for seat in cycle.iter().map(|&seat| self.seats[seat]).filter(|seat| seat.holder != FREE) {
-            self.taken[self.row[seat.holder as usize] + seat.at as usize] = false;
+        for position in
+            cycle.iter().map(|&position| self.positions[position]).filter(|position| position.holder != FREE)
+        {
+            self.taken[self.row[position.holder as usize] + position.at as usize] = false;
         }
-        let mut from = self.seats[cycle[cycle.len() - 1]];
-        for &seat in cycle {
-            let to = self.seats[seat];
-            self.seats[seat].holder = from.holder;
+        let mut from = self.positions[cycle[cycle.len() - 1]];
+        for &position in cycle {
+            let to = self.positions[position];
+            self.positions[position].holder = from.holder;
             if from.holder != FREE {
                 self.taken[self.row[from.holder as usize] + to.at as usize] = true;
             }
@@ -113,7 +115,7 @@ impl Grid {
 
     /// Counts, in the zones alone, the holder of `from` as being at `to`. The grid must allow it.
     #[inline]
-    pub fn recount(&mut self, from: Seat, to: Seat) {
+    pub fn recount(&mut self, from: Position, to: Position) {
         let (mut giver, mut taker) = (self.leaf(from.holder, from.at), self.leaf(from.holder, to.at));
         while giver != taker {
             if giver > taker {

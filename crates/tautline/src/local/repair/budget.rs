@@ -13,10 +13,10 @@ const STAY_STEPS: u64 = 2;
 pub(crate) struct Budget {
     /// For each unit, the old placement if it is allowed. Other units move for nothing.
     initials: Vec<Option<Placement>>,
-    /// How many more units than those of `away` may leave their old placement.
+    /// How many more units than those of `moved` may leave their old placement.
     room: usize,
     /// The units that have left it, each with the step at which it did.
-    away: Vec<(usize, u64)>,
+    moved: Vec<(usize, u64)>,
     steps: u64,
 }
 
@@ -41,19 +41,19 @@ impl Budget {
             size = size.max(count);
             initials.push(initial);
         }
-        Some(Self { initials, room: most / size, away: Vec::new(), steps: 0 })
+        Some(Self { initials, room: most / size, moved: Vec::new(), steps: 0 })
     }
 
     /// Some rule is broken.
     pub fn advance(&mut self, state: &mut Weighting) {
         let mut rng = state.rng.fork();
         self.steps += 1;
-        let may_return = self.away.iter().filter(|away| self.room == 0 && away.1 + STAY_STEPS <= self.steps);
+        let may_return = self.moved.iter().filter(|moved| self.room == 0 && moved.1 + STAY_STEPS <= self.steps);
         let loss = |unit: usize| {
             Some((state.cost(unit, self.initials[unit]?) - state.cost(unit, state.placement(unit)), unit))
         };
-        let returning = may_return.filter_map(|away| loss(away.0)).min_by_key(|loss| loss.0);
-        state.work += 4 * self.away.len() as u64;
+        let returning = may_return.filter_map(|moved| loss(moved.0)).min_by_key(|loss| loss.0);
+        state.work += 4 * self.moved.len() as u64;
         Exchange { budget: self, state, returning }.step(&mut rng);
     }
 }
@@ -102,10 +102,10 @@ impl Weighted for Exchange<'_> {
                 self.make((other, initial), rng);
             }
             self.budget.room -= 1;
-            self.budget.away.push((unit, self.budget.steps));
+            self.budget.moved.push((unit, self.budget.steps));
         } else if initial == Some(placement) {
             self.budget.room += 1;
-            self.budget.away.retain(|away| away.0 != unit);
+            self.budget.moved.retain(|moved| moved.0 != unit);
         }
         self.state.make((unit, placement), rng);
     }

@@ -84,7 +84,7 @@ impl DistanceNetwork {
         Some(network)
     }
 
-    /// A variable without rules that fills the second seat of a unit of one, so that all units look alike.
+    /// A variable without rules that fills the second place of a unit of one, so that all units look alike.
     pub(crate) fn spare(&self) -> u32 {
         self.unit_of.len() as u32
     }

@@ -125,20 +125,15 @@ fn negation(
     if let Some(restatement) = inner.restate() {
         return decompose::restatement(&restatement, marks).map(|whole| !whole);
     }
-    let (mut parts, mut is_written, mut says_all) = (Vec::new(), false, false);
+    let (mut parts, mut is_written) = (Vec::new(), false);
     let summary = inner.statements(domains, |statement, condition| match statement {
         Statement::Circuit(successors) => is_written = format.no_circuit(successors, guard),
-        _ => {
-            // That is all that `all_different_except` means, though presolve may not put it in its place.
-            says_all = matches!(statement, Statement::Distinct { .. });
-            parts.push(decompose::statement(statement, marks).map(|part| part.only_if(marks.lit(condition))));
-        }
+        _ => parts.push(decompose::statement(statement, marks).map(|part| part.only_if(marks.lit(condition)))),
     });
-    let says_all = summary.is_exact || summary.is_built_in && says_all && parts.len() == 1;
     if is_written {
         Some(Constraint::TRUE)
     } else {
-        parts.into_iter().collect::<Option<Vec<_>>>().filter(|_| says_all).map(|parts| !all_of(parts))
+        parts.into_iter().collect::<Option<Vec<_>>>().filter(|_| summary.is_exact).map(|parts| !all_of(parts))
     }
 }
 

@@ -21,7 +21,10 @@ use super::{Exploration, Optimization};
 /// Cores take quadratic time in the terms of the objective, so a stepwise search beside them gets this much.
 const FALLBACK_SHARE: f64 = 0.03;
 
-/// The share of a side search relative to the main one. It rises when the search pays and falls when it does not.
+/// Most proofs come from the main search, so it gets this much where it shares a thread with all the others.
+const MAIN_SHARE: f64 = 2.0;
+
+/// The share of a side search. It rises when the search pays and falls when it does not.
 #[derive(Clone, Copy)]
 struct TimeShare {
     share: f64,
@@ -73,7 +76,7 @@ pub(super) fn subsolvers<'a>(team: &mut Team<'a>, alone: bool) -> Vec<Box<dyn Su
         Optimization::Auto if strategy.is_fixed() => vec![descent(main, Stride::One)],
         Optimization::Auto if !alone => vec![descent(main, Stride::Growing)],
         Optimization::Auto => vec![
-            descent(main, Stride::Growing),
+            Box::new(Descent::new(main, Stride::Growing, MAIN_SHARE)),
             Box::new(Cores::new(free, cores, false)),
             Box::new(Neighborhoods::new(Role::free(team.seed()), neighborhoods, Purpose::Side)),
         ],

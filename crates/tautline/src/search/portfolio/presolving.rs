@@ -70,14 +70,14 @@ impl<'a> Presolving<'a> {
 
     /// The first thread to ask does the work, and the others wait for it. If that gains nothing, it is the stated model.
     pub(super) fn presolved(&self) -> &Prepared<'a> {
-        let staff = || {
+        let prepare = || {
             let stated = &self.stated.problem;
             let presolved =
                 Self::presolve(stated, None, self.shared).map(|(problem, reductions)| (Arc::new(problem), reductions));
             let (problem, reductions) = presolved.unwrap_or_else(|| (Arc::clone(stated), Reductions::default()));
             Prepared { subsolvers: subsolvers::choose(&problem, true), problem, reductions }
         };
-        self.presolved.get_or_init(staff)
+        self.presolved.get_or_init(prepare)
     }
 
     /// `None` if there is no time for it, or nothing to gain.

@@ -38,8 +38,8 @@ impl Searcher<'_> {
             in_neighborhood: self.in_neighborhood,
             restarts: self.restarts,
             next_restart: self.next_restart,
-            next_reduction: self.next_reduction,
-            reductions: self.reductions,
+            alternation: self.alternation,
+            inprocessing: self.inprocessing,
             backtracks: self.backtracks,
         }
     }
@@ -61,12 +61,6 @@ impl Searcher<'_> {
             self.engine.add_propagator(propagator.clone_box(), guard);
         }
         loaded.propagators = flat.propagators().len();
-    }
-
-    /// As [`assume`](Self::assume), and keeps the levels of the assumptions that both start with.
-    pub fn change_assumptions(&mut self, assumptions: Vec<Lit>) {
-        self.backtrack(self.assumptions.iter().zip(&assumptions).take_while(|(old, new)| old == new).count());
-        self.assumptions = assumptions;
     }
 
     /// Keeps the values of the best solution where the assumptions allow them, and decides only the variables of the

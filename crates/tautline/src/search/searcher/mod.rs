@@ -4,61 +4,29 @@
 //! backtracks in order and flips decisions; above it, it learns and jumps. With learning off every level counts as below.
 //! So enumeration needs no blocking clauses, and a neighbourhood is one closed level.
 
+mod alternation;
+mod assumptions;
+mod conflict;
 mod growth;
+mod inprocessing;
+mod neighborhood;
 mod path;
+mod role;
+mod root;
 
 use std::sync::Arc;
 
+use self::alternation::Alternation;
 pub(super) use self::growth::Extent;
+use self::inprocessing::Inprocessing;
 pub(super) use self::path::Path;
+pub(super) use self::role::Role;
 use super::decide::Decider;
-use super::paced_lp::{PacedLp, Use};
 use super::{Exploration, Problem, Restarts, Solution, Stats};
 use crate::clock::{Clock, Interrupted};
 use crate::domain::{Cause, Failure, Lit};
 use crate::error::Error;
-use crate::learn::LearnedClause;
 use crate::propagate::{Engine, Halt};
-use crate::relax::linear::Lp;
-
-const FIRST_REDUCTION: usize = 4000;
-const REDUCTION_GROWTH: usize = 400;
-/// Learned clauses are shared with other searches up to this length and glue.
-const SHARED_LENGTH: usize = 8;
-const SHARED_GLUE: u32 = 2;
-
-/// About the most work that entering a neighbourhood spends on each literal.
-const TICKS_PER_KEPT_LITERAL: u64 = 2000;
-
-/// How one search differs from the others of a portfolio.
-#[derive(Clone, Copy)]
-pub(super) struct Role {
-    pub learning: bool,
-    /// Whether it follows the strategy's branchers, exploration, singleton consistency and relaxation.
-    pub follows_strategy: bool,
-    pub enforces_named: bool,
-    /// Whether it leaves out symmetric solutions, which a search near a given one must not.
-    pub breaks_symmetry: bool,
-    pub seed: u64,
-}
-
-impl Role {
-    /// The search that the strategy describes.
-    pub fn main(problem: &Problem, seed: u64) -> Self {
-        Self {
-            learning: problem.strategy().learns(),
-            follows_strategy: true,
-            enforces_named: true,
-            breaks_symmetry: true,
-            seed,
-        }
-    }
-
-    /// The engine's own search.
-    pub fn free(seed: u64) -> Self {
-        Self { learning: true, follows_strategy: false, enforces_named: true, breaks_symmetry: true, seed }
-    }
-}
 
 #[derive(Debug)]
 pub(super) enum Verdict {
@@ -110,8 +78,8 @@ pub(super) struct Searcher<'a> {
     in_neighborhood: bool,
     restarts: Restarts,
     next_restart: u64,
-    next_reduction: usize,
-    reductions: usize,
+    alternation: Alternation,
+    inprocessing: Inprocessing,
     backtracks: u64,
 }
 
@@ -152,8 +120,8 @@ impl<'a> Searcher<'a> {
             in_neighborhood: false,
             restarts,
             next_restart: restarts.interval(0),
-            next_reduction: FIRST_REDUCTION,
-            reductions: 0,
+            alternation: Alternation::new(),
+            inprocessing: Inprocessing::default(),
             backtracks: 0,
         })
     }
@@ -172,7 +140,7 @@ impl<'a> Searcher<'a> {
                 Err(halt) => return Err(halt),
                 Ok(()) if self.engine.clock.ticks >= budget.ticks => return Ok(Verdict::Paused),
                 Ok(()) if self.stats.conflicts >= self.next_restart => {
-                    self.restart();
+                    self.restart()?;
                     continue;
                 }
                 Ok(()) if self.frames.len() < self.assumptions.len() => match self.assume_next()? {
@@ -187,7 +155,10 @@ impl<'a> Searcher<'a> {
                     }
                     None => match self.violation() {
                         Some(failure) => failure,
-                        None => return Ok(Verdict::Solution),
+                        None => {
+                            self.alternation.note_solution(self.decider.use_branchers);
+                            return Ok(Verdict::Solution);
+                        }
                     },
                 },
             };
@@ -209,49 +180,6 @@ impl<'a> Searcher<'a> {
             self.engine.make_singleton_consistent(vars, *strength)?;
         }
         self.decider.relaxation.as_mut().map_or(Ok(()), |relaxation| relaxation.propagate(&mut self.engine))
-    }
-
-    /// What the strategy asks for before the search.
-    fn prepare_root(&mut self) -> Result<(), Halt> {
-        let (problem, strategy) = (&self.problem, self.problem.strategy());
-        if let Some((vars, strength)) = &strategy.singleton_at_root {
-            self.engine.make_singleton_consistent(vars, *strength)?;
-        }
-        if strategy.linear_relaxation == Some(true) {
-            let objective = problem.objective().map(|objective| objective.var);
-            let asked: Vec<_> = strategy.branchers.iter().flat_map(|brancher| brancher.scope()).collect();
-            if let Some(lp) = Lp::new(&problem.flat, objective, &asked, &mut self.engine)? {
-                self.decider
-                    .relaxation
-                    .insert(Box::new(PacedLp::new(lp, Use::Pruning)))
-                    .strengthen(&mut self.engine)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes a copy of another search's linear relaxation, if the root allows what that takes for granted.
-    pub fn copy_relaxation(&mut self, lp: &Lp) -> Result<Option<Lp>, Halt> {
-        self.decider.relaxation = None;
-        match self.settle_root()?.then(|| lp.copy_for(&mut self.engine)).transpose() {
-            Err(Halt::Conflict(_)) => {
-                self.refuted = true;
-                Ok(None)
-            }
-            copy => copy,
-        }
-    }
-
-    /// Propagates at the root, and says whether that is consistent.
-    pub fn settle_root(&mut self) -> Result<bool, Halt> {
-        self.backtrack(0);
-        if !self.refuted {
-            match self.propagate() {
-                Err(Halt::Conflict(_)) => self.refuted = true,
-                other => other?,
-            }
-        }
-        Ok(!self.refuted)
     }
 
     /// A propagator need not notice that its constraint is broken, so a full assignment is checked against the model.
@@ -276,6 +204,7 @@ impl<'a> Searcher<'a> {
         if let Some(objective) = self.problem.objective() {
             self.cutoff = objective.var.lt(best.assignment().value(objective.var));
         }
+        self.decider.atoms.phases.drop_targets();
         self.decider.best = Some(self.problem.extend(best));
     }
 
@@ -291,29 +220,6 @@ impl<'a> Searcher<'a> {
     pub fn add_clause(&mut self, lits: &[Lit]) {
         self.backtrack(0);
         self.refuted = self.refuted || self.engine.add_clause(lits, true).is_err();
-    }
-
-    /// Starts again from the root, under these literals.
-    pub fn assume(&mut self, assumptions: impl IntoIterator<Item = Lit>) {
-        self.backtrack(0);
-        self.assumptions.clear();
-        self.assumptions.extend(assumptions);
-    }
-
-    /// Takes the next assumption, or returns those that rule it out, itself included.
-    fn assume_next(&mut self) -> Result<Option<Vec<Lit>>, Halt> {
-        let lit = self.assumptions[self.frames.len()];
-        if !self.engine.domains.is_false(lit) {
-            self.open(lit, !self.role.learning);
-            return Ok(None);
-        }
-        if !self.role.learning {
-            return Ok(Some(self.assumptions.clone()));
-        }
-        let (analyzer, mut graph) = self.engine.analysis();
-        analyzer.load(&mut graph, Failure { lit, cause: Cause::Axiom.into() })?;
-        let (levels, _) = analyzer.trace(&mut graph, 1)?;
-        Ok(Some(levels.into_iter().rev().map(|level| self.assumptions[level - 1]).chain([lit]).collect()))
     }
 
     /// Opens a level with a literal that is not false.
@@ -339,145 +245,17 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Leaves a dead end, and says whether any branch is left.
-    fn recover(&mut self, failure: Failure) -> Result<bool, Halt> {
-        self.stats.conflicts += 1;
-        self.refuted = self.frames.is_empty();
-        if self.refuted || !self.role.learning {
-            self.blame(failure);
-            return Ok(self.flip());
-        }
-        let (analyzer, mut graph) = self.engine.analysis();
-        let level = analyzer.load(&mut graph, failure)?;
-        if level <= self.floor {
-            self.refuted = level == 0 && !self.in_neighborhood;
-            self.backtrack(level);
-            return Ok(self.flip());
-        }
-        let learned = analyzer.analyze(&mut graph, level)?;
-        self.blame(failure);
-        self.learn(learned);
-        Ok(true)
-    }
-
-    fn blame(&mut self, failure: Failure) {
-        let scope = self.engine.last_failed.map_or(&[][..], |id| self.engine.scope(id));
-        let failed = || scope.iter().map(|&var| var as usize).chain([failure.lit.var()]);
-        if self.role.learning {
-            self.decider.scores.bump(failed(), self.engine.analyzer.involved_vars());
-        } else {
-            self.decider.scores.bump(failed(), failed());
-        }
-    }
-
-    fn learn(&mut self, learned: LearnedClause) {
-        self.engine.clock.ticks += 20;
-        self.decider.atoms.grow(self.engine.domains.atom_count());
-        self.decider.atoms.bump(&self.engine.analyzer.involved);
-        self.backtrack(learned.level.max(self.floor));
-
-        let Engine { domains, clauses, analyzer, .. } = &mut self.engine;
-        let clause = &analyzer.clause;
-        let cause = if clause.len() == 1 { Cause::Axiom } else { clauses.learn(clause, learned.glue) };
-        domains.apply_atom(clause[0], cause.into());
-        if self.in_neighborhood {
-            return;
-        }
-        if let Some(exports) =
-            self.exports.as_mut().filter(|_| clause.len() <= SHARED_LENGTH && learned.glue <= SHARED_GLUE)
-        {
-            let lits: Vec<Lit> = clause.iter().map(|&atom| domains.meaning(atom)).collect();
-            if lits.iter().all(|lit| lit.var() < self.problem.flat.domains.var_count()) {
-                exports.push(lits);
-            }
-        }
-        if clauses.learned_count() >= self.next_reduction {
-            clauses.reduce(domains);
-            self.reductions += 1;
-            self.next_reduction =
-                clauses.learned_count() + FIRST_REDUCTION / 2 + REDUCTION_GROWTH * self.reductions.isqrt();
-        }
-    }
-
-    /// Takes the second branch of the last open decision, and says whether there is one.
-    fn flip(&mut self) -> bool {
-        while let Some(&frame) = self.frames.last() {
-            self.backtrack(self.frames.len() - 1);
-            if frame.closed {
-                continue;
-            }
-            let allowed = match self.exploration {
-                Exploration::Complete => true,
-                Exploration::BoundedBacktracks(limit) => self.backtracks < limit,
-                Exploration::DepthBounded(limit) => frame.depth <= limit,
-                Exploration::LimitedDiscrepancy(limit) => frame.discrepancies < limit,
-            };
-            if !allowed {
-                self.has_cut = true;
-                continue;
-            }
-            self.backtracks += 1;
-            self.stats.nodes += 1;
-            // A closed level is undone as a whole, so it can hold this decision too.
-            match self.frames.last() {
-                Some(last) if last.closed => self.engine.domains.apply(!frame.decision, Cause::Decision.into()),
-                _ => self.open(!frame.decision, true),
-            }
-            self.floor = self.frames.len();
-            let top = &mut self.frames[self.floor - 1];
-            (top.depth, top.discrepancies) = (frame.depth, frame.discrepancies + 1);
-            return true;
-        }
-        false
-    }
-
-    fn restart(&mut self) {
+    fn restart(&mut self) -> Result<(), Halt> {
         self.backtrack(self.floor.max(self.assumptions.len()));
         self.stats.restarts += 1;
         self.next_restart = self.stats.conflicts.saturating_add(self.restarts.interval(self.stats.restarts));
         if self.problem.strategy().alternate {
-            self.decider.use_branchers = !self.decider.use_branchers;
+            self.decider.use_branchers = self.alternation.next_run(
+                self.engine.clock.ticks,
+                self.decider.use_branchers,
+                self.decider.best.is_some(),
+            );
         }
-    }
-
-    /// Confines the search to the part of the space where `lits` hold, and says whether propagation leaves any of it.
-    /// If `lenient`, literals that the earlier ones rule out are passed over. What is learned inside takes the literals
-    /// for granted, so it is short, and [`leave_neighborhood`](Self::leave_neighborhood) discards it.
-    pub fn enter_neighborhood(&mut self, lits: impl IntoIterator<Item = Lit>, lenient: bool) -> Result<bool, Halt> {
-        if !self.settle_root()? {
-            return Ok(false);
-        }
-        self.open(Lit::TRUE, true);
-        self.in_neighborhood = true;
-        self.engine.clauses.begin_temporary();
-        let engine = &mut self.engine;
-        // Where propagating is costly, it waits for a batch of literals.
-        let mut batch = 0;
-        let entered = lits.into_iter().try_for_each(|lit| {
-            let (before, open) = (engine.clock.ticks, !engine.domains.is_true(lit));
-            match engine.domains.post(lit, Cause::Decision) {
-                Err(failure) if !lenient => return Err(failure.into()),
-                Ok(()) if lenient && open && batch > 0 => batch -= 1,
-                Ok(()) if lenient && open => {
-                    engine.propagate()?;
-                    batch = (engine.clock.ticks - before) / TICKS_PER_KEPT_LITERAL;
-                }
-                _ => {}
-            }
-            Ok(())
-        });
-        let entered = entered.and_then(|()| engine.propagate());
-        engine.base = engine.domains.now();
-        match entered {
-            Err(Halt::Conflict(_)) => Ok(false),
-            other => other.map(|()| true),
-        }
-    }
-
-    pub fn leave_neighborhood(&mut self) {
-        self.backtrack(0);
-        self.engine.clauses.discard_temporary();
-        self.engine.base = 1;
-        self.in_neighborhood = false;
+        self.inprocess()
     }
 }

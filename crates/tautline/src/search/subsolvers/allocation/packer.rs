@@ -29,7 +29,7 @@ pub(super) struct Packer {
     cuts: Vec<Cut>,
     /// The revenue from which on the search has failed or the cuts forbid.
     ceiling: i64,
-    moves_per_seat: usize,
+    moves_per_position: usize,
     tried: HashSet<Vec<bool>>,
     /// The sets that have already given a cut.
     examined: HashSet<Vec<bool>>,
@@ -56,7 +56,7 @@ impl Packer {
             rng,
             multipliers: None,
             cuts: Vec::new(),
-            moves_per_seat: MOVES_PER_SEAT.0,
+            moves_per_position: MOVES_PER_SEAT.0,
             tried: HashSet::new(),
             examined: HashSet::new(),
             attempts: 0,
@@ -90,7 +90,7 @@ impl Packer {
         };
         self.empty_searches = 0;
 
-        let moves = self.moves_per_seat * self.annealer.seats() / if self.attempts == 1 { 4 } else { 1 };
+        let moves = self.moves_per_position * self.annealer.positions() / if self.attempts == 1 { 4 } else { 1 };
         self.annealer.attempt(&selection.wanted, moves, shared)?;
         if shared.best() >= selection.revenue {
             self.tried.clear();
@@ -108,7 +108,7 @@ impl Packer {
 
     fn start_pass(&mut self) {
         if !self.tried.is_empty() {
-            self.moves_per_seat = (2 * self.moves_per_seat).min(MOVES_PER_SEAT.1);
+            self.moves_per_position = (2 * self.moves_per_position).min(MOVES_PER_SEAT.1);
         }
         self.tried.clear();
     }
