@@ -30,9 +30,12 @@ fn each_step_of_schulz_lowers_the_interference() {
     let instance = town();
     let cost = |options: Options| solve(&instance, &options, brief()).unwrap().objective().unwrap();
     let any = cost(Options::new().objective(Objective::Feasible));
-    let constructed = cost(Options::new().method(Method::Dsatur));
-    let improved = cost(Options::new().method(Method::VariableDepth));
+    let pass = solve(&instance, &Options::new().method(Method::Dsatur), brief().with_solutions(1)).unwrap();
+    let constructed = pass.objective().unwrap();
+    let improved = cost(Options::new().method(Method::VariableDepth).start(pass.plan().unwrap().clone()));
     assert!(any > constructed && constructed > improved, "{any} {constructed} {improved}");
+    let tightened = cost(Options::new().method(Method::Dsatur));
+    assert!(constructed > tightened && tightened >= cost(Options::new().method(Method::VariableDepth)));
     let at_its_end = |method| solve(&instance, &Options::new().method(method), Limits::none()).unwrap().objective();
     assert!(at_its_end(Method::TighteningAndDepth) < at_its_end(Method::Tightening));
     let blind = Options::new().heuristic(Heuristic::TColoring);
@@ -140,12 +143,12 @@ fn a_network_without_trxs_has_an_empty_plan() {
 
 #[test]
 fn the_first_plan_of_a_construction_is_that_of_its_heuristic() {
-    let instance = tautline_fap::Generator::new().sites(60).generate().unwrap();
+    let instance = Generator::new().sites(60).generate().unwrap();
     let once = Limits::none().with_solutions(1);
     let first = |options: Options| {
         solve(&instance, &options, Settings::from(once.clone()).threads(1)).unwrap().objective().unwrap()
     };
-    let mut alone = tautline_fap::compile(
+    let mut alone = compile(
         &instance,
         &Options::new().objective(Objective::Feasible).method(Method::Complete).heuristic(Heuristic::Dsatur),
     )
