@@ -1,4 +1,4 @@
-//! Tautline's side of `benches/modelling/race.py`: solves the instance on standard input, and prints the solution as JSON.
+//! Tautline's side of `benches/modelling/compare.py`: solves the instance on standard input, and prints the solution as JSON.
 
 use std::time::Instant;
 
